@@ -7,19 +7,21 @@ else()
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
 endif()
 
-# focd_module(NAME PREFIX [PUBLIC ...] [PRIVATE ...]) makes the current folder the library focd_NAME.
+# focd_module(NAME PREFIX [FOLDERS ...] [PUBLIC ...] [PRIVATE ...]) makes the current folder, with the named folders in
+# it, the library focd_NAME.
 #
 # Its headers are included as "PREFIX/header.hpp" through a link in a folder of its own, which only the targets
 # that depend on it search. An include against the direction of the dependencies therefore fails to compile.
 # main.cpp belongs to the folder's program, not to its library.
 function(focd_module name prefix)
-  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "FOLDERS;PUBLIC;PRIVATE" ${ARGN})
   set(root ${PROJECT_BINARY_DIR}/modules/${name})
   cmake_path(GET prefix PARENT_PATH parent)
   file(MAKE_DIRECTORY ${root}/${parent})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${prefix} SYMBOLIC)
 
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  list(TRANSFORM ARG_FOLDERS APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp ${ARG_FOLDERS})
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   if(sources)
     add_library(focd_${name} STATIC ${sources})

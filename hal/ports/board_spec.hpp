@@ -71,6 +71,7 @@ struct PositionSensorSpec {
   std::optional<double> offset_rad;
   std::vector<double> error_table_rad;
   std::optional<double> noise_rad;
+  std::optional<double> eccentricity_rad;
   /// hall_a_line, hall_b_line and hall_c_line.
   std::array<std::string, 3> hall_line;
   double hall_filter_s{};

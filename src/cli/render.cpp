@@ -67,6 +67,8 @@ void add_fields(Rows& rows, const Json& object) {
       }
     } else if (name == "state") {
       rows.push_back({label, paint_state(text_of(value, ""))});
+    } else if (name.ends_with("_valid")) {
+      if (value == false) rows.push_back({label, paint("false", Tone::bad)});
     } else if (!value.is_null()) {
       rows.push_back({label, text_of(value, found.unit)});
     }

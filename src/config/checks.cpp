@@ -120,9 +120,13 @@ void check_rates(const Rules& rules, const Settings& settings) {
   }
   rules.at_most("control.outer_rate_hz", "control.current_rate_hz");
   rules.at_most("control.current_rate_hz", "pwm.frequency_hz");
-  rules.at_most("control.current_bandwidth_hz", "control.current_rate_hz", 4);
-  rules.at_most("control.velocity_bandwidth_hz", "control.outer_rate_hz", 4);
-  rules.at_most("control.position_bandwidth_hz", "control.velocity_bandwidth_hz", 2);
+  // A ceiling is lowered to fit, and the drive checks what it derives.
+  if (!settings.control.current_bandwidth_is_ceiling)
+    rules.at_most("control.current_bandwidth_hz", "control.current_rate_hz", 4);
+  if (!settings.control.velocity_bandwidth_is_ceiling) {
+    rules.at_most("control.velocity_bandwidth_hz", "control.outer_rate_hz", 4);
+    rules.at_most("control.position_bandwidth_hz", "control.velocity_bandwidth_hz", 2);
+  }
   rules.at_most("control.observer_bandwidth_hz", "control.current_rate_hz", 8);
   rules.below("realtime.outer_priority", "realtime.current_priority");
   rules.at_most("sim.timing.wake_latency_mean_s", "sim.timing.wake_latency_max_s");

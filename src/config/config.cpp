@@ -70,15 +70,8 @@ Config Config::parse(std::string_view toml, const std::string& origin, std::span
 
   std::vector<Entry> entries;
   for (const std::string& text : overrides) entries.push_back(read_override(text));
-  if (!state_dir.empty()) {
-    Config wired = config;
-    wired.apply_layer(entries, Source::set);
-    config.state_dir_ = state_dir;
-    config.stored_ = read_stored_state(stored_state_path(state_dir));
-    config.apply_stored(wired.settings_);
-  }
-  config.apply_layer(entries, Source::set);
-  config.finish(file);
+  config.state_dir_ = state_dir;
+  config.start(state_dir.empty() ? StoredState{} : read_stored_state(stored_state_path(state_dir)), entries, file);
   return config;
 }
 
@@ -152,6 +145,9 @@ void Config::finish(const std::string& origin) {
   fit(hal::part_of(board.adc), source(find_parameter("adc.spi_hz")), board.adc.spi_hz, settings_.sim.adc.chip);
   fit(hal::part_of(board.position_sensor), source(find_parameter("position_sensor.spi_hz")),
       board.position_sensor.spi_hz, settings_.sim.encoder.chip);
+  const auto calibrated = [this](std::string_view key) { return source(find_parameter(key)) == Source::calibration; };
+  settings_.control.current_bandwidth_is_ceiling = calibrated("control.current_bandwidth_hz");
+  settings_.control.velocity_bandwidth_is_ceiling = calibrated("control.velocity_bandwidth_hz");
   sim::MotorSpec& motor = settings_.sim.motor;
   if (settings_.sim_kv_rpm_per_v && motor.pole_pairs > 0) {
     // Kv is in rpm per peak line-to-line volt, and that voltage is sqrt(3) p psi omega.

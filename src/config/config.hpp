@@ -58,6 +58,9 @@ class Config {
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   /// Why the stored calibration is not used, with the key that differs. Empty if it is, or if there is none.
   [[nodiscard]] const std::string& calibration_refusal() const { return calibration_refusal_; }
+  /// Why a start would be refused if it found `stored`; empty if it would not. That is a start without --set, unless
+  /// the config needs its --set to start at all.
+  [[nodiscard]] std::string start_refusal(const StoredState& stored) const;
   /// The present value, with the file's.
   [[nodiscard]] StoredValue to_store(const Parameter& parameter) const;
   /// The sensor and wiring keys, on which a calibration depends.
@@ -74,6 +77,8 @@ class Config {
   void reset(const Parameter& parameter);
   void apply_layer(std::span<const Entry> entries, Source source);
   void apply_fallbacks();
+  /// Lays the stored state and the overrides over the file.
+  void start(StoredState stored, std::span<const Entry> overrides, const std::string& origin);
   void apply_stored(const Settings& wired);
   void apply_stored_layer(StoredLayer& layer, Source source);
   [[nodiscard]] Value value_in_file(const Parameter& parameter) const;
@@ -84,6 +89,7 @@ class Config {
   std::vector<Origin> origins_ = std::vector<Origin>(parameters().size());
   /// The defaults and the file alone, which need not be valid.
   std::shared_ptr<const Config> file_;
+  std::vector<Entry> overrides_;
   /// The calibration in force, some of which a value that was set may hide.
   StoredLayer calibrated_;
   std::string state_dir_;

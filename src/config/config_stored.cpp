@@ -53,6 +53,32 @@ Value Config::value_in_file(const Parameter& parameter) const {
   return {};
 }
 
+void Config::start(StoredState stored, std::span<const Entry> overrides, const std::string& origin) {
+  Config wired = *this;
+  wired.apply_layer(overrides, Source::set);
+  stored_ = std::move(stored);
+  apply_stored(wired.settings_);
+  overrides_.assign(overrides.begin(), overrides.end());
+  apply_layer(overrides, Source::set);
+  finish(origin);
+}
+
+std::string Config::start_refusal(const StoredState& stored) const {
+  const auto refusal = [this](const StoredState& found, std::span<const Entry> overrides) -> std::string {
+    Config fresh = *file_;
+    fresh.file_ = file_;
+    fresh.state_dir_ = state_dir_;
+    try {
+      fresh.start(found, overrides, "the config");
+      return {};
+    } catch (const InputError& error) {
+      return error.what();
+    }
+  };
+  const std::string plain = refusal({}, {}).empty() ? refusal(stored, {}) : "";
+  return plain.empty() ? refusal(stored, overrides_) : plain;
+}
+
 void Config::apply_stored(const Settings& wired) {
   calibration_refusal_ = misfit(stored_, wired);
   if (calibration_refusal_.empty()) {

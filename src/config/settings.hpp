@@ -68,6 +68,9 @@ struct ControlSettings {
   std::optional<double> velocity_bandwidth_hz;
   std::optional<double> position_bandwidth_hz;
   std::optional<double> observer_bandwidth_hz;
+  /// No keys: whether `calibrate` chose those two bandwidths, which makes each a ceiling on the derived one.
+  bool current_bandwidth_is_ceiling{};
+  bool velocity_bandwidth_is_ceiling{};
 
   std::optional<double> notch_hz;
   std::optional<double> notch_width_hz;

@@ -149,7 +149,7 @@ StoredState read_stored_state(const std::string& path) {
   // A link that leads nowhere, as into a disk that is not mounted, is not the same as nothing stored.
   if (lstat(path.c_str(), &info) != 0 && errno == ENOENT) return {};
   try {
-    if (stat(path.c_str(), &info) == 0 && !S_ISREG(info.st_mode)) throw InputError(printable(path) + " is not a file");
+    refuse_special_file(path);
     return parse_stored_state(read_text_file(path, "stored state", kLargestStoredBytes), printable(path));
   } catch (const InputError& error) {
     throw InputError(

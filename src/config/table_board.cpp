@@ -110,7 +110,12 @@ void add_position_sensor(Table& t, const hal::PositionSensorSpec& s) {
         "What the sensor reads too much, at evenly spaced readings over a turn from 0. It is taken off each reading.")
       .range(-0.2, 0.2, Unit::angle);
   t.add("position_sensor.noise_rad", s.noise_rad,
-        "The rms noise of a reading, which bounds the gains of `impedance` and `haptic`. If absent, the data sheet's.")
+        "The rms noise of a reading, which bounds the derived gains and those of `impedance` and `haptic`. If absent, "
+        "the data sheet's.")
+      .range(0, 1, Unit::angle);
+  t.add("position_sensor.eccentricity_rad", s.eccentricity_rad,
+        "The peak of the error that repeats once a turn, which bounds the derived gains. If absent, 0.5 degrees, or "
+        "0.05 with an error table.")
       .range(0, 1, Unit::angle);
 }
 

@@ -1,6 +1,7 @@
 #include "config/text.hpp"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -52,6 +53,11 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string decode_text(std::string_view bytes) { return TextDecoder().decode(bytes, true); }
+
+void refuse_special_file(const std::string& path) {
+  struct stat info {};
+  if (stat(path.c_str(), &info) == 0 && !S_ISREG(info.st_mode)) throw InputError(printable(path) + " is not a file");
+}
 
 std::string read_text_file(const std::string& path, std::string_view what, std::size_t max_bytes) {
   const auto failure = [&](const std::string& cause) {

@@ -16,6 +16,9 @@ std::string decode_text(std::string_view bytes);
 /// `what` is what the file is, for messages: "config", "script".
 std::string read_text_file(const std::string& path, std::string_view what, std::size_t max_bytes);
 
+/// Throws InputError for a FIFO, a device or a folder, which to open or read may block for ever.
+void refuse_special_file(const std::string& path);
+
 /// Without the white space at either end.
 std::string_view trim(std::string_view text);
 

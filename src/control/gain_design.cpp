@@ -77,4 +77,21 @@ double design_position_kp(double inertia_kgm2, PiGains velocity, double bandwidt
   return gain_for_half_power(s.imag(), [&](double kp) { return closed(kp * shaft); });
 }
 
+double sensor_error_nm_per_rad(const MotionLoopModel& loop, double error_rad_s) noexcept {
+  const Complex s{0, error_rad_s};
+  const double w = loop.observer_rad_s;
+  const Complex poles = (s + w) * (s + w) * (s + w);
+  const Complex to_position = 1.0 - s * s * s / poles;
+  const Complex to_velocity = s * w * w * (3.0 * s + w) / poles;
+  const Complex regulator = loop.velocity.kp + loop.velocity.ki / s;
+  // The observer knows the torque, so the shaft's own motion passes it unchanged.
+  const Complex open_loop = regulator * (s + loop.position_kp_per_s) / (loop.inertia_kgm2 * s * s);
+  return std::abs(regulator * (to_velocity + loop.position_kp_per_s * to_position) / (1.0 + open_loop));
+}
+
+double sensor_noise_nm_per_rad(const MotionLoopModel& loop, double rate_hz) noexcept {
+  // The noise bandwidth of the observer's three equal poles, for the velocity.
+  return loop.velocity.kp * std::sqrt(1.75 * std::pow(loop.observer_rad_s, 3) / rate_hz);
+}
+
 }  // namespace focd::control

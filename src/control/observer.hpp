@@ -55,6 +55,8 @@ class Observer {
 
   [[nodiscard]] bool started() const noexcept { return started_; }
   [[nodiscard]] const Motion& estimate() const noexcept { return estimate_; }
+  /// The last sample, across turns.
+  [[nodiscard]] Position measured() const noexcept { return measured_; }
   /// From the estimate to the last sample.
   [[nodiscard]] float residual_rad() const noexcept { return distance_rad(estimate_.position, measured_); }
   /// From the sensor alone: late, but quiet, and never misled by a torque that fails to turn the shaft.

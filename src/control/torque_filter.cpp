@@ -26,12 +26,15 @@ TorqueFilterGains design_torque_filter(const TorqueFilterSpec& spec, double rate
   return gains;
 }
 
-double bandwidth_behind_filter_hz(const TorqueFilterSpec& spec, double rate_hz) noexcept {
+double filter_delay_s(const TorqueFilterGains& gains, double rate_hz) noexcept {
   // Well below its frequency, a section's lag grows with tan(pi f / rate). The continuous filter is no guide: near half
   // the rate, a sampled notch lags nine times as much.
   const auto slope = [](SectionGains section) { return section.step > 0 ? section.damping / section.step : 0.0F; };
-  const TorqueFilterGains gains = design_torque_filter(spec, rate_hz);
-  const double lag_slope_rad = gains.notch_depth * slope(gains.notch) + slope(gains.lowpass);
+  return (gains.notch_depth * slope(gains.notch) + slope(gains.lowpass)) / (2 * rate_hz);
+}
+
+double bandwidth_behind_filter_hz(const TorqueFilterSpec& spec, double rate_hz) noexcept {
+  const double lag_slope_rad = 2 * rate_hz * filter_delay_s(design_torque_filter(spec, rate_hz), rate_hz);
   if (lag_slope_rad == 0) return HUGE_VAL;
   const double most_hz = std::atan(kMostFilterLagRad / lag_slope_rad) * rate_hz / std::numbers::pi;
   // However narrow a notch is, its lag grows quickly near the centre.

@@ -34,6 +34,9 @@ struct TorqueFilterSpec {
 
 TorqueFilterGains design_torque_filter(const TorqueFilterSpec& spec, double rate_hz) noexcept;
 
+/// How late the filters pass a slow change on.
+double filter_delay_s(const TorqueFilterGains& gains, double rate_hz) noexcept;
+
 /// The highest velocity bandwidth that the filters' lag leaves well damped. Infinite without them.
 double bandwidth_behind_filter_hz(const TorqueFilterSpec& spec, double rate_hz) noexcept;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "control/dq_maths.hpp"
 
 namespace focd::control {
@@ -30,9 +32,15 @@ struct WindingGains {
 class WindingRegulator {
  public:
   /// Moves on to the instant at which the next output will act, and returns the current expected then. The
-  /// last output acted for `before_s` until `measured_a` was sampled, and acts for `delay_s` more.
+  /// last output acted for `before_s` until `measured_a` was sampled, and acts for `delay_s` more. Where the delay is
+  /// over a period, `before_s` is negative, and the output before the last acts for that long first.
   Dq predict_a(const WindingGains& gains, Dq measured_a, float before_s, float delay_s) noexcept {
-    follow(gains, before_s);
+    if (before_s < 0) {
+      measured_a = measured_a + earlier_surplus_v_ * gains.a_per_v(-before_s);
+      delay_s = std::max(delay_s + before_s, 0.0F);
+    } else {
+      follow(gains, before_s);
+    }
     const Dq predicted_a = measured_a + (applied_v_ - integral_v_) * gains.a_per_v(delay_s);
     follow(gains, delay_s);
     return predicted_a;
@@ -52,7 +60,10 @@ class WindingRegulator {
     return (net_v - integral_v_) * gains.halfway_a_per_v;
   }
 
-  void note_applied(Dq net_v) noexcept { applied_v_ = net_v; }
+  void note_applied(Dq net_v) noexcept {
+    earlier_surplus_v_ = applied_v_ - integral_v_;
+    applied_v_ = net_v;
+  }
   [[nodiscard]] Dq applied_v() const noexcept { return applied_v_; }
 
   /// The voltage that holds the present current.
@@ -68,6 +79,8 @@ class WindingRegulator {
 
   Dq integral_v_;
   Dq applied_v_;
+  /// What the output before the last had beyond the voltage that holds the current.
+  Dq earlier_surplus_v_;
 };
 
 }  // namespace focd::control

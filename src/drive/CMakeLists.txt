@@ -1,1 +1,1 @@
-focd_module(drive drive PUBLIC focd_control focd_rt focd_config PRIVATE focd_chips fmt::fmt)
+focd_module(drive drive FOLDERS protection PUBLIC focd_control focd_rt focd_config PRIVATE focd_chips fmt::fmt)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "drive/limit_tuning.hpp"
 #include "drive/speed_range.hpp"
 
 namespace focd::drive {
@@ -12,20 +13,41 @@ namespace {
 constexpr double kPlannedShare = 0.9;
 /// The share of the voltage that may go to the winding's resistance. The rest is for changing the current.
 constexpr double kResistiveShare = 0.8;
+/// Without a sensor nothing corrects a lag, so the field may use only this share of its torque to accelerate.
+constexpr float kOpenLoopTorqueShare = 0.1F;
 constexpr int kHalvings = 16;
 
+float drivable_a(const Tuning& tuning, float peak_a, float bus_v) noexcept {
+  const double ceiling_v = control::ceiling_v(tuning.current, bus_v);
+  return std::min(peak_a, static_cast<float>(kResistiveShare * ceiling_v / tuning.current.motor.resistance_ohm));
+}
+
 }  // namespace
+
+double braking_rad_s2(const Tuning& tuning, float peak_a, float bus_v, double speed_rad_s) noexcept {
+  if (tuning.inertia_kgm2 == 0 || tuning.amps_per_nm == 0) return HUGE_VAL;
+  const control::MotorModel& motor = tuning.current.motor;
+  const float current_a = drivable_a(tuning, peak_a, bus_v);
+  const double torque_a = tuning.current.shaping.on()
+                              ? TorqueReserve{tuning, current_a, bus_v}.braking_a(static_cast<float>(speed_rad_s))
+                              : current_a;
+  const double power_w = braking_power_w(tuning.restraints.sink_power_w, motor.resistance_ohm, current_a);
+  const double peak_nm = torque_a * motor.torque_nm_per_a();
+  const double smooth_nm = std::clamp(peak_nm - tuning.sensor_ripple_nm, 0.5 * peak_nm, kPlannedShare * peak_nm);
+  return (power_w < smooth_nm * speed_rad_s ? power_w / speed_rad_s : smooth_nm) / tuning.inertia_kgm2;
+}
+
+double open_loop_rad_s2(const Tuning& tuning, float current_a) noexcept {
+  if (tuning.inertia_kgm2 == 0 || tuning.amps_per_nm == 0) return HUGE_VAL;
+  return kOpenLoopTorqueShare * current_a / tuning.amps_per_nm / tuning.inertia_kgm2;
+}
 
 control::MotionLimits attainable(const OuterInput& in, control::MotionLimits limits, const control::Setpoint& from,
                                  control::Position target) noexcept {
   const Tuning& tuning = in.tuning;
-  const control::MotorModel& motor = tuning.current.motor;
   if (tuning.inertia_kgm2 == 0) return limits;
-  const double ceiling_v = control::ceiling_v(tuning.current, in.bus_v);
-  const double rad_s2_per_a = motor.torque_nm_per_a() / tuning.inertia_kgm2;
-  const double current_a =
-      std::min<double>(in.allowance.peak.current_a, kResistiveShare * ceiling_v / motor.resistance_ohm);
-  const TorqueReserve reserve{tuning, static_cast<float>(current_a), in.bus_v};
+  const float peak_a = in.allowance.peak.current_a;
+  const TorqueReserve reserve{tuning, drivable_a(tuning, peak_a, in.bus_v), in.bus_v};
   limits.velocity_rad_s = reserve.cruising_rad_s(limits.velocity_rad_s);
   const double distance_rad = std::abs((target - from.position).rad());
   const double start_rad_s = std::max(
@@ -36,9 +58,7 @@ control::MotionLimits attainable(const OuterInput& in, control::MotionLimits lim
   const auto possible = [&](double rad_s2) {
     const double reached_rad_s = std::sqrt(rad_s2 * distance_rad + 0.5 * start_rad_s * start_rad_s);
     const double peak_rad_s = std::max(start_rad_s, std::min(reached_rad_s, limits.velocity_rad_s));
-    const double torque_a = tuning.current.shaping.on() ? reserve.braking_a(static_cast<float>(peak_rad_s)) : current_a;
-    return rad_s2 <= kPlannedShare * rad_s2_per_a * torque_a &&
-           tuning.inertia_kgm2 * rad_s2 * peak_rad_s <= tuning.restraints.braking_power_w;
+    return rad_s2 <= braking_rad_s2(tuning, peak_a, in.bus_v, peak_rad_s);
   };
   if (possible(limits.acceleration_rad_s2)) return limits;
   double step_rad_s2 = limits.acceleration_rad_s2;

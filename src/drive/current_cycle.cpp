@@ -4,13 +4,11 @@
 #include <utility>
 
 #include "drive/speed_range.hpp"
+#include "hal/chips/parts.hpp"
 
 namespace focd::drive {
 
 using control::to_seconds;
-
-/// Makes a sequence number that no command has.
-constexpr Sequence kTimedOutBit = Sequence{1} << 63;
 
 CurrentCycle::CurrentCycle(hal::Backend& backend, const config::Settings& settings, Links& links)
     : links_(links),
@@ -21,6 +19,8 @@ CurrentCycle::CurrentCycle(hal::Backend& backend, const config::Settings& settin
       shaft_(backend, settings),
       marks_(backend, settings.board.homing),
       bus_is_slow_(bus_is_slow(settings.board)),
+      has_sensor_(is_fitted(settings.board.position_sensor.type)),
+      single_turn_(hal::part_of(settings.board.position_sensor).steps > 0),
       wake_time_ns_(settings.board.gate.has_registers() ? 0 : std::llround(settings.board.gate.wake_time_s * 1e9)),
       output_delay_ns_(backend.output_delay(settings.board.pwm, std::llround(3e9 * settings.realtime.duty_write_s))) {
   status_.row.cycle = -1;
@@ -36,13 +36,13 @@ CurrentCycle::CurrentCycle(hal::Backend& backend, const config::Settings& settin
   sense();
   if (stage_ != Stage::off) {
     Fault fault = protect();
-    if (!fault && stage_ != Stage::running) fault = arm();
+    if (!fault) fault = stage_ == Stage::running ? supervise() : arm();
     if (!fault && stage_ != Stage::zeroing) fault = regulate();
     if (!fault) fault = bridge_.tend_driver(now);
     if (fault) shut_down(fault);
   }
   marks_.read(shaft_.estimate(), shaft_.residual_rad());
-  brake_.step(currents_.fresh() || bus_is_slow_ ? status_.row.bus_v : 0, to_seconds(since_last_ns));
+  brake_.step(knows_bus() && (bus_is_slow_ || currents_.fresh()) ? status_.row.bus_v : 0, to_seconds(since_last_ns));
   bridge_.toggle_heartbeat();
   send_feedback();
   publish(deadline);
@@ -56,7 +56,7 @@ bool CurrentCycle::follows_reference() const noexcept {
 /// In a stream of demands, each may arrive just before the answer to the last. That answer is still the best there is.
 bool CurrentCycle::has_recent_reference() const noexcept {
   const Sequence answered = links_.reference.value().sequence & ~kTimedOutBit;
-  return follows_reference() || (!is_direct(demand_.mode) && answered >= first_outer_demand_);
+  return follows_reference() || (!is_direct(demand_.mode) && answered >= demand_.unbroken_since);
 }
 
 void CurrentCycle::take_input() noexcept {
@@ -92,16 +92,22 @@ void CurrentCycle::obey(const Command& command) noexcept {
       if (demand_.timeout_ns) time_out();
       break;
     case Command::Kind::demand:
-      if (stage_ == Stage::running) adopt(command.demand);
+      if (stage_ == Stage::running && !supervisor_.braking_for()) adopt(command.demand);
       break;
-    case Command::Kind::excite: excitation_ = command.excitation; [[fallthrough]];
+    case Command::Kind::excite:
+      if (!supervisor_.braking_for()) excitation_ = command.excitation;
+      [[fallthrough]];
     case Command::Kind::renew: demanded_at_ = status_.row.at; break;
     case Command::Kind::sync: break;
   }
 }
 
-void CurrentCycle::adopt(const Demand& demand) noexcept {
-  if (is_direct(demand_.mode)) first_outer_demand_ = demand.sequence & ~kTimedOutBit;
+void CurrentCycle::adopt(Demand demand) noexcept {
+  // Open loop is for a sensor that may be wrong, so it stops without one too.
+  if (demand.mode == Mode::stop && demand_.mode == Mode::open_loop)
+    demand = {.sequence = demand.sequence, .mode = Mode::open_loop, .value = demand_.value};
+  demand.unbroken_since = is_direct(demand_.mode) ? demand.sequence & ~kTimedOutBit : demand_.unbroken_since;
+  supervisor_.note_demand(tuning(), demand_, demand);
   demand_ = demand;
   if (!renders_force(demand.mode)) force_.release();
   force_.renew(demand.mode == Mode::impedance);
@@ -112,7 +118,9 @@ void CurrentCycle::adopt(const Demand& demand) noexcept {
 }
 
 void CurrentCycle::time_out() noexcept {
-  if (tuning().restraints.brakes_on_timeout || demand_.mode == Mode::home) {
+  const Restraints& restraints = tuning().restraints;
+  const bool can_stop = restraints.can_brake || demand_.mode == Mode::open_loop;
+  if ((restraints.stops_on_timeout && can_stop) || demand_.mode == Mode::home) {
     adopt_stop();
   } else {
     // Above base speed the diodes would brake, so there the motor coasts at zero torque with the bridge on.
@@ -130,6 +138,13 @@ void CurrentCycle::set_origin(control::Position origin) noexcept {
   shaft_.trust();
 }
 
+void CurrentCycle::choose_turn() noexcept {
+  if (turn_direction_ == tuning().direction || !single_turn_ || shaft_.trouble() || tuning().calibrating) return;
+  turn_direction_ = tuning().direction;
+  if (status_.referenced) return;
+  status_.origin = status_.origin - turns_into_soft_limits(tuning().restraints, shaft_.measured() - status_.origin);
+}
+
 void CurrentCycle::end_homing() noexcept {
   const HomingResult& result = links_.reference.value().homing;
   if (result.outcome == HomingOutcome::under_way) return;
@@ -140,7 +155,7 @@ void CurrentCycle::end_homing() noexcept {
 }
 
 void CurrentCycle::shut_down(Fault fault) noexcept {
-  fault = bridge_.switch_off_for(fault);
+  fault = supervisor_.true_cause(tuning(), bridge_.switch_off_for(fault));
   stage_ = Stage::off;
   if (!status_.fault) status_.fault = fault;
   adopt({});
@@ -150,6 +165,7 @@ void CurrentCycle::shut_down(Fault fault) noexcept {
   frozen_adc_check_ = {};
   winding_check_ = {};
   monitor_ = {};
+  supervisor_ = {};
   output_ = {.measured_a = output_.measured_a};
 }
 
@@ -164,7 +180,7 @@ Fault CurrentCycle::check_host(Nanoseconds since_last_ns) noexcept {
   if (by_guard || stage_ <= Stage::zeroing) return by_guard;
   if (const Fault fault = check_silence(FaultCode::outer_thread_stalled, now - allowance.at, trips.outer_stall_ns))
     return fault;
-  return allowance.fault;
+  return supervisor_.takes_over(tuning(), allowance.fault) ? Fault{} : allowance.fault;
 }
 
 void CurrentCycle::sense() noexcept {
@@ -172,6 +188,7 @@ void CurrentCycle::sense() noexcept {
   // The currents come last, as they go stale soonest.
   const float motor_nm = stage_ == Stage::running && tuning().aligned ? row.torque_nm : 0;
   shaft_.read(tuning(), motor_nm - anticogging_.cogging_nm(), stage_ > Stage::zeroing);
+  choose_turn();
   anticogging_.locate(tuning(), shaft_.estimate());
   currents_.read(tuning().sensors);
   row.bus_v = bus_is_slow_ ? status_.slow.bus_v.value_or(0) : currents_.sample().bus_v;
@@ -183,14 +200,15 @@ void CurrentCycle::sense() noexcept {
     row.delay_s = to_seconds(clock_.now() + output_delay_ns_ - at);
   }
   const Reference& reference = links_.reference.value();
-  forced_ = !is_direct(demand_.mode) && reference.forces_angle;
+  forced_ = reference.forces_angle && has_recent_reference();
   rotor_ = forced_ ? rotor_of(tuning(), reference.setpoint.extrapolated(at)) : shaft_.rotor(tuning(), at);
-  tuning().sensorless.on ? sense_from_winding(at) : shaft_.assume({});
+  if (tuning().sensorless.on) sense_from_winding(at);
   const bool leads = forced_ && tuning().aligned && !tuning().calibrating;
   if (!leads && lead_.angle) loop_.leave_field(tuning().current.motor, lead_, rotor_);
   lead_ = {};
   if (leads) lead_.angle = sin_cos({rotor_.angle.fraction - shaft_.rotor(tuning(), at).angle.fraction});
   if (stage_ <= Stage::zeroing) output_.measured_a = park(clarke(currents_.phase_a()), sin_cos(rotor_.angle));
+  regeneration_.observe(tuning(), row.bus_v, rotor_.smooth_speed_rad_s, output_.measured_a);
 }
 
 void CurrentCycle::time_output() noexcept {
@@ -293,6 +311,8 @@ control::CurrentOutput CurrentCycle::output_for(const control::Measurement& in, 
   wanted.value.q += anticogging_.step_a(tuning(), forced_ ? Mode::open_loop : demand_.mode);
   if (tuning().sensorless.on && !forced_)
     sensorless_.shape(tuning(), demand_.mode, is_direct(demand_.mode) || has_recent_reference(), wanted);
+  if (const CommutationTest& test = supervisor_.commutation_test(); test.under_way())
+    wanted = {test.current_a(tuning(), wanted.value), false, wanted.bounds, true};
   if (stage_ == Stage::priming) loop_ = {};
   return loop_.step(gains, in, wanted);
 }
@@ -311,13 +331,12 @@ control::Measurement CurrentCycle::measurement(Nanoseconds now) const noexcept {
 
 control::CurrentBounds CurrentCycle::bounds() const noexcept {
   const Allowance& allowance = links_.allowance.value();
-  const Restraints& restraints = tuning().restraints;
   const bool own_torque = sets_torque(demand_.mode);
-  const float headroom = (restraints.regeneration_end_v - status_.row.bus_v) * restraints.regeneration_share_per_v;
-  return {.peak_a = std::min(allowance.peak.current_a, tuning().current_limit_a),
+  const float peak_a = std::min(allowance.peak.current_a, tuning().current_limit_a);
+  return {.peak_a = peak_a,
           .iq_min_a = -(own_torque ? allowance.direct_backward : allowance.backward).current_a,
           .iq_max_a = (own_torque ? allowance.direct_forward : allowance.forward).current_a,
-          .regeneration_share = std::clamp(headroom, -1.0F, restraints.most_regeneration_share)};
+          .regeneration_share = regeneration_.share(tuning(), peak_a)};
 }
 
 }  // namespace focd::drive

@@ -9,6 +9,8 @@
 #include "drive/guard.hpp"
 #include "drive/links.hpp"
 #include "drive/mark_sensing.hpp"
+#include "drive/protection/regeneration_limit.hpp"
+#include "drive/protection/supervisor.hpp"
 #include "drive/protections.hpp"
 #include "drive/sensorless.hpp"
 #include "drive/shaft_sensing.hpp"
@@ -42,10 +44,11 @@ class CurrentCycle {
 
   void take_input() noexcept;
   void obey(const Command& command) noexcept;
-  void adopt(const Demand& demand) noexcept;
+  void adopt(Demand demand) noexcept;
   void time_out() noexcept;
   void adopt_stop() noexcept;
   void set_origin(control::Position origin) noexcept;
+  void choose_turn() noexcept;
   void end_homing() noexcept;
   void shut_down(Fault fault) noexcept;
 
@@ -56,6 +59,11 @@ class CurrentCycle {
   [[nodiscard]] bool untracked() const noexcept { return tuning().sensorless.on && !sensorless_.tracking(); }
   [[nodiscard]] Fault believed(Fault by_monitor) const noexcept;
   [[nodiscard]] Fault protect() noexcept;
+  [[nodiscard]] Fault supervise() noexcept;
+  [[nodiscard]] Observation observation() const noexcept;
+  [[nodiscard]] bool sees_shaft() const noexcept;
+  [[nodiscard]] bool knows_current() const noexcept;
+  [[nodiscard]] bool knows_bus() const noexcept;
   [[nodiscard]] Fault arm() noexcept;
   [[nodiscard]] Fault regulate() noexcept;
   [[nodiscard]] control::CurrentOutput output_for(const control::Measurement& in, Nanoseconds output_at) noexcept;
@@ -76,6 +84,9 @@ class CurrentCycle {
   ShaftSensing shaft_;
   MarkSensing marks_;
   const bool bus_is_slow_;
+  const bool has_sensor_;
+  /// Whether the sensor gives the angle within a turn from the start, and so leaves only the turn open.
+  const bool single_turn_;
   /// 0 for a driver with registers, which has woken before the zeroing.
   const Nanoseconds wake_time_ns_;
   /// A mean, unless the carrier can be read.
@@ -84,12 +95,12 @@ class CurrentCycle {
   Stage stage_ = Stage::off;
   Nanoseconds stage_ends_at_ = 0;
   Demand demand_;
-  /// The first of the unbroken row of demands that the outer cycle carries out.
-  Sequence first_outer_demand_ = 0;
   Nanoseconds demanded_at_ = 0;
   bool timed_out_ = false;
   /// The sensor's direction when the origin was set.
   int origin_direction_ = 0;
+  /// Likewise when the turn was chosen.
+  int turn_direction_ = 0;
   Excitation excitation_;
   /// Whether the field follows a setpoint rather than the sensor.
   control::FieldLead lead_;
@@ -98,6 +109,8 @@ class CurrentCycle {
   FrozenAdcCheck frozen_adc_check_;
   WindingCheck winding_check_;
   WindingMonitor monitor_;
+  Supervisor supervisor_;
+  RegenerationLimit regeneration_;
   ForceMotion force_;
   Anticogging anticogging_;
   Sensorless sensorless_;

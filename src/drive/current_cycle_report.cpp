@@ -4,6 +4,19 @@
 
 namespace focd::drive {
 
+bool CurrentCycle::sees_shaft() const noexcept {
+  return has_sensor_ ? !shaft_.lost() : tuning().sensorless.on && sensorless_.tracking();
+}
+
+bool CurrentCycle::knows_current() const noexcept {
+  return status_.row.at - currents_.sample().at <= kBlindNs && status_.fault.code != FaultCode::adc_frozen;
+}
+
+bool CurrentCycle::knows_bus() const noexcept {
+  if (!bus_is_slow_) return knows_current();
+  return status_.slow.bus_v && status_.row.at - status_.slow.bus_at <= tuning().trips.bus_stale_ns;
+}
+
 void CurrentCycle::send_feedback() noexcept {
   int starved = output_.voltage_limited ? (output_.voltage_v.q > 0 ? 1 : -1) : 0;
   if (output_.cut == control::Cut::regeneration) starved = output_.target_a.q > 0 ? 1 : -1;
@@ -23,7 +36,10 @@ void CurrentCycle::publish(Nanoseconds deadline) noexcept {
   row.state = row.running ? State::enabled : State::disabled;
   if (tuning().calibrating) row.state = State::calibrating;
   if (status_.fault) row.state = State::fault;
-  row.mode = demand_.mode;
+  row.mode = supervisor_.braking_for() ? Mode::stop : demand_.mode;
+  row.position_valid = sees_shaft();
+  row.current_valid = knows_current();
+  row.bus_valid = knows_bus();
   row.phase_a = currents_.phase_a();
   row.current_a = output_.measured_a;
   row.current_ref_a = output_.target_a;
@@ -43,6 +59,9 @@ void CurrentCycle::publish(Nanoseconds deadline) noexcept {
 
   status_.demand = demand_.sequence;
   status_.arming = stage_ != Stage::off && stage_ != Stage::running;
+  status_.slow_fresh = row.at - status_.slow.at <= tuning().trips.slow_stale_ns.value_or(0);
+  status_.braking_for = supervisor_.braking_for();
+  status_.sensor_trouble = shaft_.lost() ? shaft_.trouble().code : FaultCode::none;
   status_.position_trusted = shaft_.trusted();
   status_.marks = marks_.lines();
   status_.adc_bad_frames = currents_.bad_frames();
@@ -53,7 +72,7 @@ void CurrentCycle::publish(Nanoseconds deadline) noexcept {
 void CurrentCycle::report_setpoint(const control::Motion& shaft) noexcept {
   Row& row = status_.row;
   static constexpr Reference kNone;
-  const Reference& reference = is_direct(demand_.mode) ? kNone : links_.reference.value();
+  const Reference& reference = has_recent_reference() ? links_.reference.value() : kNone;
   const control::Motion setpoint =
       reference.sequence == 0 ? control::Motion{} : reference.setpoint.extrapolated(row.at);
   row.position_ref = (reference.has_position ? setpoint : shaft).position - status_.origin;
@@ -72,6 +91,7 @@ void CurrentCycle::report_setpoint(const control::Motion& shaft) noexcept {
 Limit CurrentCycle::active_limit() const noexcept {
   const Allowance& allowance = links_.allowance.value();
   const bool own_torque = sets_torque(demand_.mode);
+  if (supervisor_.braking_for()) return Limit::supervisor;
   if (timed_out_) return Limit::timeout;
   if (output_.cut >= control::Cut::burning) return Limit::regeneration;
   if (output_.voltage_limited || output_.cut == control::Cut::voltage) return Limit::voltage;

@@ -10,6 +10,9 @@
 namespace focd::drive {
 namespace {
 
+constexpr std::string_view kRunawayCheck =
+    "Check motor.inertia_kgm2, the torque filters, and any bandwidth or gain that is set by hand";
+
 constexpr auto kWordings = std::to_array<FaultWording>({
     {FaultCode::none, "none", "Nothing is wrong", ""},
     {FaultCode::overcurrent, "overcurrent", "A phase current reached {0:.3g} A; the limit is {1:.3g} A",
@@ -72,6 +75,20 @@ constexpr auto kWordings = std::to_array<FaultWording>({
      "Run `calibrate`, or correct motor.resistance_ohm and motor.ld_h, and look for a short between the leads"},
     {FaultCode::overspeed, "overspeed", "The shaft reached {0:.4g} rad/s; the limit is {1:.4g} rad/s",
      "Look for a load that drives the motor, or raise limits.velocity_rad_s"},
+    {FaultCode::not_slowing, "runaway", "The shaft kept turning at {0:.4g} rad/s for {1:.3g} s, and the motor did not slow it",
+     kRunawayCheck},
+    {FaultCode::away_from_target, "runaway", "The motor drove the shaft away from its target, at {0:.4g} rad/s for {1:.3g} s",
+     kRunawayCheck},
+    {FaultCode::past_soft_limit, "runaway",
+     "The motor drove the shaft outward past a soft limit, at {0:.4g} rad/s for {1:.3g} s", kRunawayCheck},
+    {FaultCode::past_speed_limit, "runaway",
+     "The motor drove the shaft faster than was asked or allowed, at {0:.4g} rad/s for {1:.3g} s", kRunawayCheck},
+    {FaultCode::oscillation, "oscillation", "The motor oscillated at {0:.3g} Hz, with a current of {1:.3g} A each way",
+     "Lower control.velocity_bandwidth_hz and any gain that is set by hand, and check motor.inertia_kgm2 and the torque "
+     "filters. If the load resonates, set control.notch_hz to that frequency"},
+    {FaultCode::stalled_by_commutation, "commutation",
+     "The stalled rotor followed a test current by {0:.0f} electrical degrees, so its {1:.3g} A make no torque",
+     "Look for swapped motor leads or a slipped sensor, and run `calibrate`"},
     {FaultCode::following_error, "following_error",
      "The shaft was {0:.3g} rad from its setpoint; the limit is {1:.3g} rad",
      "Look for a blockage, lower the acceleration, or raise limits.following_error_rad"},
@@ -81,6 +98,11 @@ constexpr auto kWordings = std::to_array<FaultWording>({
     {FaultCode::bridge_temperature, "bridge_temperature",
      "The bridge's temperature reached {0:.0f} degC; the limit is {1:.0f} degC",
      "Let it cool, and check its heat sink and the sensor"},
+    {FaultCode::motor_thermometer, "temperature_sensor", "The motor's temperature sensor reads an impossible {0:.0f} degC",
+     "Look for a broken or shorted wire, and check iio.motor_temperature_channel with its scale and offset"},
+    {FaultCode::bridge_thermometer, "temperature_sensor",
+     "The bridge's temperature sensor reads an impossible {0:.0f} degC",
+     "Look for a broken or shorted wire, and check iio.bridge_temperature_channel with its scale and offset"},
     {FaultCode::slow_channel_stale, "slow_channel_stale",
      "An IIO channel gave no reading for {0:.3g} s; the limit is {1:.3g} s",
      "Check the converters named in [iio], and read the kernel's log"},
@@ -117,6 +139,8 @@ std::string gate_causes_in_words(std::uint32_t causes) {
 std::span<const FaultWording> fault_wordings() { return std::span(kWordings).subspan(1); }
 
 std::string_view name(FaultCode code) { return wording(code).name; }
+
+std::string_view remedy(FaultCode code) { return wording(code).check; }
 
 std::string describe(const Fault& fault) {
   const FaultWording& words = wording(fault.code);

@@ -44,6 +44,14 @@ enum class FaultCode : std::uint8_t {
   pwm_write,
   trip_zone,
   late_samples,
+  motor_thermometer,
+  bridge_thermometer,
+  not_slowing,
+  away_from_target,
+  past_soft_limit,
+  past_speed_limit,
+  oscillation,
+  stalled_by_commutation,
 };
 
 /// Why the gate went off. The real-time threads fill in the figures, and the service puts them into words.
@@ -69,6 +77,9 @@ struct FaultWording {
 std::span<const FaultWording> fault_wordings();
 
 std::string_view name(FaultCode code);
+
+/// What to check, without a full stop.
+std::string_view remedy(FaultCode code);
 
 /// What happened, with the value and the limit, and what to check.
 std::string describe(const Fault& fault);

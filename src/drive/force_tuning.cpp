@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "control/position.hpp"
+#include "drive/tuning.hpp"
 #include "hal/chips/parts.hpp"
 
 namespace focd::drive {
@@ -21,9 +22,8 @@ double current_response_s(const config::ControlSettings& c, double resistance_oh
 
 double typical_noise_rad(const config::Settings& settings) {
   const hal::PositionSensorSpec& sensor = settings.board.position_sensor;
-  const auto of_steps = [](int per_turn) { return control::kTurnRad / per_turn / std::sqrt(12.0); };
-  if (sensor.type == hal::PositionSensorType::hall) return of_steps(6 * settings.motor.pole_pairs.value_or(1));
-  if (sensor.type == hal::PositionSensorType::quadrature) return of_steps(sensor.counts_per_rev.value_or(1));
+  if (sensor.type == hal::PositionSensorType::hall || sensor.type == hal::PositionSensorType::quadrature)
+    return sensor_step_rad(settings) / std::sqrt(12.0);
   return hal::part_of(sensor).noise_rad;
 }
 

@@ -38,7 +38,9 @@ void HallSensing::step(const Tuning& tuning, const hal::HallSector& sector, Nano
   const float elapsed_s = started_ ? control::to_seconds(at - estimate_.at_ns) : 0;
   started_ = true;
   estimate_ = of_shaft(observer_.confine(bounds), tuning.direction, at);
-  commutation_ = observer_.interpolates() ? estimate_ : of_shaft({bounds.middle_rad()}, tuning.direction, at);
+  const control::Motion middle = of_shaft({bounds.middle_rad()}, tuning.direction, at);
+  sector_middle_ = middle.position;
+  commutation_ = observer_.interpolates() ? estimate_ : middle;
   smooth_rad_s_ += (commutation_.velocity_rad_s - smooth_rad_s_) * elapsed_s / (elapsed_s + kHallSmoothingS);
 }
 

@@ -21,6 +21,8 @@ class HallSensing {
   [[nodiscard]] bool confident() const noexcept { return observer_.confident(); }
   /// The nominal middle of the sector, as an angle of the shaft in the sensor's own direction.
   [[nodiscard]] Angle reading() const noexcept;
+  /// The same across turns, in the drive's direction.
+  [[nodiscard]] control::Position sector_middle() const noexcept { return sector_middle_; }
 
  private:
   void enter(std::int64_t count) noexcept;
@@ -33,6 +35,7 @@ class HallSensing {
   /// Which of the six that is, and where it nominally begins.
   int sixth_ = 0;
   control::Position start_;
+  control::Position sector_middle_;
   control::EdgeObserver observer_;
   control::Motion estimate_;
   control::Motion commutation_;

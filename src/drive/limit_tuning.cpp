@@ -43,12 +43,11 @@ float speed_gain_a_s_per_rad(const Tuning& tuning) {
 }
 
 /// The bus capacitor takes some more, but the drive does not know its size.
-double braking_power_w(const config::Settings& s) {
+double sink_power_w(const config::Settings& s) {
   if (s.limits.supply_can_sink || !s.motor.resistance_ohm) return HUGE_VAL;
   const hal::BrakeSpec& brake = s.board.brake;
-  const double resistor_w =
-      brake.on_v && brake.resistance_ohm > 0 ? *brake.on_v * *brake.on_v / brake.resistance_ohm : 0;
-  return 0.8 * (1.5 * *s.motor.resistance_ohm * s.limits.current_a * s.limits.current_a + resistor_w);
+  if (brake.output.line.empty()) return 0;
+  return std::pow(brake.on_v.value_or(kBrakeOnShare * s.limits.bus_max_v), 2) / brake.resistance_ohm;
 }
 
 std::optional<float> narrow_if_set(std::optional<double> setting) {
@@ -60,6 +59,10 @@ std::optional<control::Position> position_if_set(std::optional<double> rad) {
 }
 
 }  // namespace
+
+double braking_power_w(const config::Settings& settings) {
+  return braking_power_w(sink_power_w(settings), settings.motor.resistance_ohm.value_or(0), settings.limits.current_a);
+}
 
 void resolve_limits(config::Settings& settings) {
   config::LimitSettings& limits = settings.limits;
@@ -97,26 +100,29 @@ Trips make_trips(const config::Settings& resolved) {
   if (!(iio.bus.channel + iio.motor_temperature.channel + iio.bridge_temperature.channel).empty()) {
     // An ordinary thread reads them, which a busy host may hold up for a while.
     trips.slow_stale_ns = std::max<Nanoseconds>(5 * period_ns(iio.rate_hz), 500'000'000);
+    trips.bus_stale_ns = std::max<Nanoseconds>(3 * period_ns(iio.rate_hz), 50'000'000);
   }
   return trips;
 }
 
 Restraints make_restraints(const config::Settings& resolved, const Tuning& tuning) {
   const config::LimitSettings& limits = resolved.limits;
+  const bool has_position = is_fitted(resolved.board.position_sensor.type);
   const bool blind = bus_is_slow(resolved.board) && !limits.supply_can_sink;
   return {.continuous_a = narrow(limits.continuous_current_a),
           .thermal_time_s = narrow(limits.thermal_time_s),
           .supply_a = narrow_if_set(limits.supply_current_a),
-          .position_min = position_if_set(limits.position_min_rad),
-          .position_max = position_if_set(limits.position_max_rad),
+          .position_min = position_if_set(has_position ? limits.position_min_rad : std::nullopt),
+          .position_max = position_if_set(has_position ? limits.position_max_rad : std::nullopt),
           .needs_reference = resolved.homing.method != config::HomingMethod::off,
           .speed_gain_a_s_per_rad = speed_gain_a_s_per_rad(tuning),
           .regeneration_end_v = narrow(kFadeEndShare * limits.bus_max_v),
           .regeneration_share_per_v = narrow(1 / ((kFadeEndShare - kFadeStartShare) * limits.bus_max_v)),
           .most_regeneration_share = blind ? kBlindRegenerationShare : 1,
-          .braking_power_w = narrow(braking_power_w(resolved)),
-          .brakes_on_timeout =
-              resolved.control.on_timeout == config::TimeoutAction::ramp && tuning.modelled && tuning.inertia_kgm2 > 0};
+          .sink_power_w = narrow(sink_power_w(resolved)),
+          .supply_blocks = !limits.supply_can_sink,
+          .stops_on_timeout = resolved.control.on_timeout == config::TimeoutAction::ramp,
+          .can_brake = tuning.modelled && tuning.inertia_kgm2 > 0};
 }
 
 }  // namespace focd::drive

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "drive/speed_range.hpp"
+#include "drive/attainable.hpp"
 
 namespace focd::drive {
 namespace {
@@ -15,6 +15,8 @@ constexpr float kTemperatureFadeK = 20;
 constexpr Nanoseconds kOverspeedNs = 15'000'000;
 /// The share of the acceleration limit with which a soft limit is approached. The rest is for catching up.
 constexpr float kApproachShare = 0.5F;
+/// Keeps the troughs of the speed's estimate from pulling a ramp down.
+constexpr float kRippleMargin = 1.02F;
 
 float faded_by_temperature(std::optional<float> measured_c, float trip_c) noexcept {
   return measured_c ? std::clamp((trip_c - *measured_c) / kTemperatureFadeK, 0.0F, 1.0F) : 1;
@@ -25,31 +27,28 @@ float supply_iq_a(float power_w, float emf_v, float resistance_ohm) noexcept {
   return (std::sqrt(emf_v * emf_v + 4 * resistance_ohm * power_w / 1.5F) - emf_v) / (2 * resistance_ohm);
 }
 
-/// The acceleration limit, or what a weakened field leaves of it at this speed.
+/// The acceleration limit, or what the drive can give of it at this speed.
 float stopping_rad_s2(const Tuning& tuning, const Feedback& feedback, float peak_a) noexcept {
-  const auto limit_rad_s2 = static_cast<float>(tuning.limits.acceleration_rad_s2);
-  const bool fenced = tuning.restraints.position_min || tuning.restraints.position_max;
-  if (!fenced || !tuning.current.shaping.weakening || tuning.inertia_kgm2 == 0) return limit_rad_s2;
-  const float braking_a =
-      TorqueReserve{tuning, peak_a, feedback.bus_v}.braking_a(std::abs(feedback.shaft.velocity_rad_s));
-  return std::min(limit_rad_s2, braking_a / (tuning.amps_per_nm * tuning.inertia_kgm2));
+  double rad_s2 = tuning.limits.acceleration_rad_s2;
+  if (tuning.restraints.position_min || tuning.restraints.position_max)
+    rad_s2 = std::min(rad_s2, braking_rad_s2(tuning, peak_a, feedback.bus_v, std::abs(feedback.shaft.velocity_rad_s)));
+  return static_cast<float>(rad_s2);
 }
 
 /// The speed from which the shaft can stop within `room_rad`; near the limit, the position loop's.
 float approach_rad_s(const Tuning& tuning, float most_rad_s2, double room_rad) noexcept {
   const float gain_per_s = tuning.motion.position_kp_per_s > 0 ? 0.5F * tuning.motion.position_kp_per_s : 10;
-  const float braking_rad_s2 = kApproachShare * most_rad_s2;
-  const float knee_rad_s = braking_rad_s2 / gain_per_s;
-  return std::sqrt(2 * braking_rad_s2 * static_cast<float>(std::max(room_rad, 0.0)) + knee_rad_s * knee_rad_s) -
+  const float slowing_rad_s2 = kApproachShare * most_rad_s2;
+  const float knee_rad_s = slowing_rad_s2 / gain_per_s;
+  return std::sqrt(2 * slowing_rad_s2 * static_cast<float>(std::max(room_rad, 0.0)) + knee_rad_s * knee_rad_s) -
          knee_rad_s;
 }
 
 /// A proportional speed loop as a ceiling. The load is added, so that a held shaft gets its whole torque and a
 /// driven one is braked to the limit.
-Ceiling speed_ceiling(const Tuning& tuning, const Feedback& feedback, const control::Motion& shaft, float most_rad_s2,
-                      int direction) noexcept {
+Ceiling speed_ceiling(const Tuning& tuning, const Feedback& feedback, const control::Motion& shaft, float top_rad_s,
+                      float most_rad_s2, int direction) noexcept {
   const auto sign = static_cast<float>(direction);
-  const auto top_rad_s = static_cast<float>(tuning.limits.velocity_rad_s);
   const float near_rad_s =
       approach_rad_s(tuning, most_rad_s2, room_rad(tuning.restraints, shaft.position - feedback.origin, direction));
   const float accelerating_a = tuning.inertia_kgm2 * shaft.acceleration_rad_s2 * tuning.amps_per_nm;
@@ -66,6 +65,8 @@ Fault check_slow_channels(const Trips& trips, const Feedback& feedback) noexcept
     return {FaultCode::slow_channel_stale, control::to_seconds(feedback.at - slow.at),
             control::to_seconds(*trips.slow_stale_ns)};
   }
+  if (slow.motor_c && !is_possible_c(*slow.motor_c)) return {FaultCode::motor_thermometer, *slow.motor_c};
+  if (slow.bridge_c && !is_possible_c(*slow.bridge_c)) return {FaultCode::bridge_thermometer, *slow.bridge_c};
   if (slow.motor_c && !(*slow.motor_c <= trips.motor_c))
     return {FaultCode::motor_temperature, *slow.motor_c, trips.motor_c};
   if (slow.bridge_c && !(*slow.bridge_c <= trips.bridge_c))
@@ -97,14 +98,23 @@ Allowance Limiter::step(const Tuning& tuning, const Feedback& feedback, const co
     allowance.backward = {supply_iq_a(power_w, -emf_v, motor.resistance_ohm), Limit::supply_current};
   }
   const float most_rad_s2 = stopping_rad_s2(tuning, feedback, allowance.peak.current_a);
-  allowance.direct_forward = speed_ceiling(tuning, feedback, shaft, most_rad_s2, 1);
+  follow_speed_limit(tuning, feedback, elapsed_s);
+  allowance.direct_forward = speed_ceiling(tuning, feedback, shaft, top_rad_s_, most_rad_s2, 1);
   allowance.direct_forward.lower_to(allowance.forward.current_a, allowance.forward.limit);
-  allowance.direct_backward = speed_ceiling(tuning, feedback, shaft, most_rad_s2, -1);
+  allowance.direct_backward = speed_ceiling(tuning, feedback, shaft, top_rad_s_, most_rad_s2, -1);
   allowance.direct_backward.lower_to(allowance.backward.current_a, allowance.backward.limit);
 
   allowance.fault = check_speed(tuning.trips, feedback, elapsed_ns);
   if (!allowance.fault) allowance.fault = check_slow_channels(tuning.trips, feedback);
   return allowance;
+}
+
+/// A limit that is lowered below the shaft's speed, or that the shaft is beyond at `enable`, comes down as a ramp.
+void Limiter::follow_speed_limit(const Tuning& tuning, const Feedback& feedback, float elapsed_s) noexcept {
+  const float speed_rad_s = std::abs(feedback.shaft.velocity_rad_s);
+  const float ramp_rad_s = top_rad_s_ - static_cast<float>(tuning.limits.acceleration_rad_s2) * elapsed_s;
+  top_rad_s_ = std::max(static_cast<float>(tuning.limits.velocity_rad_s),
+                        feedback.enabled ? std::min(ramp_rad_s, kRippleMargin * speed_rad_s) : speed_rad_s);
 }
 
 Ceiling Limiter::peak(const Tuning& tuning, const Feedback& feedback) const noexcept {

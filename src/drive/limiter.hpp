@@ -12,10 +12,13 @@ class Limiter {
 
  private:
   [[nodiscard]] Ceiling peak(const Tuning& tuning, const Feedback& feedback) const noexcept;
+  void follow_speed_limit(const Tuning& tuning, const Feedback& feedback, float elapsed_s) noexcept;
   Fault check_speed(const Trips& trips, const Feedback& feedback, Nanoseconds elapsed_ns) noexcept;
 
   /// The squared current through the winding's thermal lag, which stands for its rise in temperature.
   double heat_a2_ = 0;
+  /// The speed limit in force for the modes that set the torque.
+  float top_rad_s_ = 0;
   float overspeed_rad_s_ = 0;
   Nanoseconds too_fast_ns_ = 0;
   Nanoseconds last_at_ = 0;

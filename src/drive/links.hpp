@@ -51,7 +51,13 @@ struct Demand {
   control::ForceEffects force;
   HomingPlan homing;
   std::optional<Start> start;
+  /// The first of the unbroken row of demands that the outer cycle carries out; the current cycle fills it in. A
+  /// setpoint that answers an older one is not carried on, even if the outer cycle never saw the break.
+  Sequence unbroken_since = 0;
 };
+
+/// Makes a sequence number that no command has, for the stop that follows a demand's timeout.
+inline constexpr Sequence kTimedOutBit = Sequence{1} << 63;
 
 struct Command {
   /// `sync` does nothing; its acknowledgement shows that all that was sent before it has arrived.
@@ -71,7 +77,12 @@ struct SlowReadings {
   std::optional<float> bridge_c;
   /// When all that are wired could last be read.
   Nanoseconds at = 0;
+  /// When the bus voltage alone could.
+  Nanoseconds bus_at = 0;
 };
+
+/// A thermistor that is open or shorted reads outside this range, and no motor or bridge works there.
+constexpr bool is_possible_c(float temperature_c) { return temperature_c >= -60 && temperature_c <= 300; }
 
 /// From the current cycle to the outer cycle.
 struct Feedback {
@@ -143,8 +154,14 @@ struct Status {
   /// Between `enable` and the bridge being on.
   bool arming = false;
   Fault fault;
+  /// The fault that the supervisor will raise once it has braked the motor.
+  Fault braking_for;
+  /// Why the position sensor gives no position, while it does not.
+  FaultCode sensor_trouble = FaultCode::none;
   control::Position origin;
   SlowReadings slow;
+  /// Whether those are recent.
+  bool slow_fresh = false;
   /// False once turns may have been missed, until the next `zero` or `home`.
   bool position_trusted = true;
   /// Whether one of those two has set the origin.

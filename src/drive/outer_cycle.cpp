@@ -41,6 +41,10 @@ void OuterCycle::step() noexcept {
   const bool limits_changed = std::exchange(origin_, feedback.origin) != feedback.origin || retuned || referenced_anew;
 
   if (demand.sequence != reference_.sequence) path_.leave(servo_);
+  if ((reference_.sequence & ~kTimedOutBit) < demand.unbroken_since) {
+    servo_.release();
+    reference_ = {};
+  }
   if (is_direct(demand.mode) || (feedback.untracked && demand.mode != Mode::open_loop)) {
     servo_.release();
     reference_ = {};

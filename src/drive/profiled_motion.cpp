@@ -16,8 +16,6 @@ constexpr float kErrorSmoothingS = 0.005F;
 constexpr Nanoseconds kSettleNs = 20'000'000;
 /// How far a setpoint may lead a shaft that cannot follow, as the share of the peak torque that the lead asks for.
 constexpr float kLeashShare = 0.25F;
-/// Without a sensor nothing corrects a lag, so the field may use only this share of its torque to accelerate.
-constexpr float kOpenLoopTorqueShare = 0.1F;
 
 control::Setpoint to_setpoint(const control::Motion& motion) noexcept {
   return {motion.position, motion.velocity_rad_s, motion.acceleration_rad_s2};
@@ -165,10 +163,8 @@ control::MotionLimits ProfiledMotion::limits(const Tuning& tuning) const noexcep
   control::MotionLimits limits{std::min(tuning.limits.velocity_rad_s, demand_.limits.velocity_rad_s),
                                std::min(tuning.limits.acceleration_rad_s2, demand_.limits.acceleration_rad_s2),
                                std::min(tuning.limits.jerk_rad_s3, demand_.limits.jerk_rad_s3)};
-  if (demand_.mode == Mode::open_loop && tuning.inertia_kgm2 > 0 && tuning.amps_per_nm > 0) {
-    const float torque_nm = kOpenLoopTorqueShare * demand_.value.d / tuning.amps_per_nm;
-    limits.acceleration_rad_s2 = std::min<double>(limits.acceleration_rad_s2, torque_nm / tuning.inertia_kgm2);
-  }
+  if (demand_.mode == Mode::open_loop)
+    limits.acceleration_rad_s2 = std::min(limits.acceleration_rad_s2, open_loop_rad_s2(tuning, demand_.value.d));
   return limits;
 }
 
@@ -195,7 +191,7 @@ void ProfiledMotion::plan_velocity(const OuterInput& in, const control::Setpoint
   within.velocity_rad_s = std::min(within.velocity_rad_s, std::abs(demand_.velocity_rad_s));
   const int direction = demand_.velocity_rad_s > 0 ? 1 : -1;
   const double room = room_rad(in.tuning.restraints, from.position - in.origin, direction);
-  fenced_ = demand_.mode == Mode::velocity && demand_.velocity_rad_s != 0 && std::isfinite(room);
+  fenced_ = demand_.velocity_rad_s != 0 && std::isfinite(room);
   if (!fenced_) return trajectory_.plan_velocity(from, demand_.velocity_rad_s, firm_enough(in, within, from));
   const control::Position fence = from.position + control::Position::from_rad(direction * std::max(room, 0.0));
   trajectory_.plan_move(from, fence, firm_enough(in, attainable(in, within, from, fence), from));
@@ -222,7 +218,9 @@ void ProfiledMotion::wait_for_shaft(const OuterInput& in, int saturated) noexcep
   if (saturated == 0) return;
   const control::MotionGains& gains = in.tuning.motion;
   const auto ahead = static_cast<float>(saturated);
-  const float leash_nm = kLeashShare * in.tuning.current_limit_a / in.tuning.amps_per_nm;
+  // While braking, the ripple's peaks must not draw the setpoint after them, or its troughs would drive the shaft on.
+  const float ripple_nm = ahead * in.shaft.velocity_rad_s < 0 ? 2 * in.tuning.sensor_ripple_nm : 0;
+  const float leash_nm = kLeashShare * in.tuning.current_limit_a / in.tuning.amps_per_nm + ripple_nm;
   control::Setpoint held = trajectory_.setpoint();
   const float lead_rad_s = ahead * (static_cast<float>(held.velocity_rad_s) - in.shaft.velocity_rad_s);
   if (target_ && in.tuning.trips.following_error_rad) return;
@@ -266,6 +264,7 @@ float ProfiledMotion::feed_forward_rad_s2(const OuterInput& in) const noexcept {
 
 Progress ProfiledMotion::judge_progress(const OuterInput& in) noexcept {
   if (waiting_) return Progress::under_way;
+  if (demand_.mode == Mode::open_loop && demand_.velocity_rad_s == 0 && trajectory_.finished()) return Progress::arrived;
   if (!target_ || !trajectory_.finished()) {
     settled_ns_ = 0;
     smooth_error_rad_ = 0;

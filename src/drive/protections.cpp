@@ -1,12 +1,6 @@
 #include "drive/protections.hpp"
 
 namespace focd::drive {
-namespace {
-
-/// A sensor may give bad frames for this long. That bridges a glitch, and leaves a cycle to act within 2 ms.
-constexpr Nanoseconds kBlindNs = 1'000'000;
-
-}  // namespace
 
 Fault check_blind(const CurrentSensing& currents, Nanoseconds now) noexcept {
   const FaultCode code = currents.late() ? FaultCode::late_samples : FaultCode::adc_lost;

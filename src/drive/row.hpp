@@ -24,6 +24,10 @@ struct Row {
   Progress progress = Progress::under_way;
   /// Whether the gate is on and demands are carried out.
   bool running = false;
+  /// Whether a sensor is giving each. If not, the figures are the last that it gave, and the velocity is 0.
+  bool position_valid = false;
+  bool current_valid = false;
+  bool bus_valid = false;
   Abc phase_a;
   Dq current_a;
   Dq current_ref_a;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "control/gain_design.hpp"
 #include "drive/limit_tuning.hpp"
 
 namespace focd::drive {
@@ -16,26 +15,14 @@ constexpr double kHandoverBusShare = 0.03;
 constexpr double kHandoverDropShare = 0.25;
 constexpr double kSensorlessVelocityHz = 40;
 
-bool knows_motor(const config::MotorSettings& motor) {
-  return motor.pole_pairs && motor.resistance_ohm && motor.ld_h && motor.flux_linkage_wb && motor.inertia_kgm2;
-}
-
 }  // namespace
 
-void resolve_sensorless_gains(config::Settings& settings) {
-  const config::MotorSettings& motor = settings.motor;
-  config::ControlSettings& c = settings.control;
-  if (!is_sensorless(settings) || !knows_motor(motor)) return;
+double sensorless_bandwidth_hz(const config::MotorSettings& motor) {
   // An error in R reads iq as speed. The loop that this closes has the gain of that error, as a share, times the
   // velocity loop's bandwidth over the rate at which a shorted winding would brake the shaft.
   const double volts_per_rad_s = *motor.pole_pairs * *motor.flux_linkage_wb;
   const double braking_per_s = 1.5 * volts_per_rad_s * volts_per_rad_s / (*motor.resistance_ohm * *motor.inertia_kgm2);
-  const control::TorqueFilterSpec filter{c.notch_hz, c.notch_width_hz.value_or(c.notch_hz.value_or(0)), c.notch_depth,
-                                         c.torque_lowpass_hz};
-  fill(c.velocity_bandwidth_hz,
-       std::min({kSensorlessVelocityHz, std::max(braking_per_s / control::kTurnRad, 0.1), c.outer_rate_hz / 7,
-                 *c.current_bandwidth_hz / 6, control::bandwidth_behind_filter_hz(filter, c.outer_rate_hz)}));
-  fill(c.observer_bandwidth_hz, std::min(std::max(1.5 * *c.velocity_bandwidth_hz, 20.0), c.current_rate_hz / 8));
+  return std::clamp(braking_per_s / control::kTurnRad, 0.1, kSensorlessVelocityHz);
 }
 
 void resolve_sensorless(config::Settings& settings) {

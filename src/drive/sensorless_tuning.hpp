@@ -21,8 +21,8 @@ inline bool is_sensorless(const config::Settings& settings) {
   return settings.board.position_sensor.type == hal::PositionSensorType::sensorless;
 }
 
-/// Bandwidths that an estimate from the winding allows, once the motor and the current loop are resolved.
-void resolve_sensorless_gains(config::Settings& settings);
+/// The velocity bandwidth that an estimate from the winding allows, for a motor that is known.
+double sensorless_bandwidth_hz(const config::MotorSettings& motor);
 /// Fills in the table `sensorless`, once the limits are resolved.
 void resolve_sensorless(config::Settings& settings);
 

@@ -1,6 +1,7 @@
 #include "drive/shaft_sensing.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "hal/chips/catalog.hpp"
 
@@ -41,7 +42,16 @@ ShaftSensing::ShaftSensing(hal::Backend& backend, const config::Settings& settin
   if (tuning.direction != direction_) observer_ = {};
   direction_ = tuning.direction;
   const hal::AngleSample sample = sensor_->read();
-  if (hall_) return follow_hall(tuning, sample, torque_nm);
+  hall_ ? follow_hall(tuning, sample, torque_nm) : follow_encoder(tuning, sample, torque_nm, driving);
+  lost_ = trouble_ && (!observer_.started() || sample.at - last_good_at_ > kBlindNs);
+  assumed_.reset();
+  if (!lost_) return;
+  const control::Motion& last = observer_.estimate();
+  assumed_ = {.position = last.extrapolated(last.at_ns + kBlindNs).position, .at_ns = sample.at};
+}
+
+void ShaftSensing::follow_encoder(const Tuning& tuning, const hal::AngleSample& sample, float torque_nm,
+                                  bool driving) noexcept {
   if (sample.index) index_ = Angle{*sample.index};
   const Angle from_index{static_cast<std::uint32_t>(sample.angle) - index_.value_or(Angle{}).fraction};
   const float error_rad = has_index_ && !index_ ? 0 : tuning.sensor_error_rad.at(from_index);
@@ -87,7 +97,7 @@ Fault ShaftSensing::check_jump(const Tuning& tuning, control::Position angle, Na
   if (!tuning.aligned || !observer_.started() || gap_s > kLongestCoastS) return {};
   // The shaft may have stopped dead since the last sample, or been knocked to its top speed.
   const auto pole_pairs = static_cast<float>(tuning.current.motor.pole_pairs);
-  const float speed_rad_s = std::max(std::abs(estimate().velocity_rad_s), tuning.trips.overspeed_rad_s);
+  const float speed_rad_s = std::max(std::abs(observer_.estimate().velocity_rad_s), tuning.trips.overspeed_rad_s);
   const float possible_rad = trouble_.code == FaultCode::encoder_jump ? trouble_.limit / kDegreesPerRad
                                                                       : kJumpRad + pole_pairs * speed_rad_s * gap_s;
   const float jump_rad = pole_pairs * std::abs(observer_.surprise_rad(angle, at));
@@ -97,7 +107,7 @@ Fault ShaftSensing::check_jump(const Tuning& tuning, control::Position angle, Na
 
 control::Rotor ShaftSensing::rotor(const Tuning& tuning, Nanoseconds at) const noexcept {
   if (!tuning.aligned || (has_index_ && !index_)) return {};
-  if (hall_) {
+  if (hall_ && !lost_) {
     control::Rotor rotor = rotor_of(tuning, hall_->commutation().extrapolated(at));
     rotor.smooth_speed_rad_s = static_cast<float>(tuning.current.motor.pole_pairs) * hall_->smooth_velocity_rad_s();
     rotor.coarse = !hall_->confident();
@@ -113,6 +123,14 @@ control::Rotor ShaftSensing::rotor(const Tuning& tuning, Nanoseconds at) const n
   rotor.smooth_speed_rad_s = pole_pairs * observer_.smooth_velocity_rad_s();
   rotor.speed_lag_rad_s = kLagPerBandwidth * tuning.observer.bandwidth_rad_s * residual_rad;
   return rotor;
+}
+
+control::Position turns_into_soft_limits(const Restraints& restraints, control::Position from_origin) noexcept {
+  if (!restraints.position_min || !restraints.position_max || restraints.needs_reference) return {};
+  const double least = (*restraints.position_min - from_origin).rad() / control::kTurnRad;
+  const double most = (*restraints.position_max - from_origin).rad() / control::kTurnRad;
+  if (std::floor(most) > std::ceil(least)) return {};
+  return {std::llround((least + most) / 2) * (std::int64_t{1} << 32)};
 }
 
 control::Rotor rotor_of(const Tuning& tuning, const control::Motion& motion) noexcept {

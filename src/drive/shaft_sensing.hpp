@@ -10,6 +10,9 @@
 
 namespace focd::drive {
 
+/// A sensor may give bad frames for this long. That bridges a glitch, and leaves a cycle to act within 2 ms.
+inline constexpr Nanoseconds kBlindNs = 1'000'000;
+
 /// Where the shaft is and how it moves, from the position sensor through the observer.
 class ShaftSensing {
  public:
@@ -20,10 +23,14 @@ class ShaftSensing {
   /// `driving` it does so across a jump that no shaft could make, too.
   void read(const Tuning& tuning, float torque_nm, bool driving) noexcept;
 
-  /// Without a sensor, what is known by other means stands in for the estimate.
-  void assume(const std::optional<control::Motion>& motion) noexcept { assumed_ = motion; }
+  /// Without a sensor, what is known by other means stands in for the estimate, until the next read.
+  void assume(const control::Motion& motion) noexcept { assumed_ = motion; }
 
   [[nodiscard]] const control::Motion& estimate() const noexcept { return assumed_ ? *assumed_ : observer_.estimate(); }
+  /// The last reading across turns, which no model of the shaft has touched.
+  [[nodiscard]] control::Position measured() const noexcept { return hall_ ? hall_->sector_middle() : observer_.measured(); }
+  /// Whether the sensor has been silent for too long to bridge. The estimate then stands where it was.
+  [[nodiscard]] bool lost() const noexcept { return lost_; }
   /// From the estimate to the last sample.
   [[nodiscard]] float residual_rad() const noexcept { return observer_.residual_rad(); }
   /// The frame that the current loop works in. It stands still while the sensor is not aligned.
@@ -42,6 +49,7 @@ class ShaftSensing {
   [[nodiscard]] Nanoseconds last_good_at() const noexcept { return last_good_at_; }
 
  private:
+  void follow_encoder(const Tuning& tuning, const hal::AngleSample& sample, float torque_nm, bool driving) noexcept;
   void follow_hall(const Tuning& tuning, const hal::AngleSample& sample, float torque_nm) noexcept;
   [[nodiscard]] Fault check_jump(const Tuning& tuning, control::Position angle, Nanoseconds at) const noexcept;
 
@@ -56,9 +64,14 @@ class ShaftSensing {
   Angle reading_;
   Fault trouble_;
   std::int64_t bad_frames_ = 0;
+  bool lost_ = false;
   bool trusted_ = true;
   Nanoseconds last_good_at_;
 };
+
+/// The whole turns to add to the position that an absolute encoder starts at: those that alone put it within the soft
+/// limits, or nearest to them. None where several would do.
+control::Position turns_into_soft_limits(const Restraints& restraints, control::Position from_origin) noexcept;
 
 /// The rotor's frame for a shaft that moves like `motion`.
 control::Rotor rotor_of(const Tuning& tuning, const control::Motion& motion) noexcept;

@@ -27,6 +27,7 @@ SlowChannels::SlowChannels(hal::Backend& backend, const hal::IioSpec& spec, Link
 void SlowChannels::step() {
   const Nanoseconds at = clock_.now();
   const std::array read{bus_.read(readings_.bus_v), motor_.read(readings_.motor_c), bridge_.read(readings_.bridge_c)};
+  if (read[0]) readings_.bus_at = at;
   if (std::ranges::count(read, false) == 0) readings_.at = at;
   links_.slow.write(readings_);
 }

@@ -67,13 +67,14 @@ enum class Limit : std::uint8_t {
   supply_current,
   regeneration,
   path,
-  timeout
+  timeout,
+  supervisor
 };
 
 constexpr std::string_view name(Limit limit) {
   return std::to_array<std::string_view>({"none", "current", "voltage", "velocity", "position", "thermal",
                                           "motor_temperature", "bridge_temperature", "supply_current", "regeneration",
-                                          "path", "timeout"})[static_cast<std::size_t>(limit)];
+                                          "path", "timeout", "supervisor"})[static_cast<std::size_t>(limit)];
 }
 
 }  // namespace focd::drive

@@ -6,6 +6,7 @@
 #include "control/gain_design.hpp"
 #include "drive/compensation.hpp"
 #include "drive/limit_tuning.hpp"
+#include "drive/motion_tuning.hpp"
 #include "drive/speed_range.hpp"
 #include "hal/chips/parts.hpp"
 
@@ -22,8 +23,6 @@ constexpr double kUnknownWindingBandwidthHz = 100;
 constexpr double kFluxTimesKv = 60 / (kTurnRad * std::numbers::sqrt3);
 /// The share of the peak torque that a profile may spend on acceleration. The rest is for the regulator.
 constexpr double kAccelerationShare = 0.9;
-/// The observer's bandwidth as a share of the velocity loop's. More passes sensor noise; less notices a load late.
-constexpr double kObserverShare = 0.65;
 
 control::Winding winding(const config::MotorSettings& motor, std::optional<double> inductance_h) {
   return {motor.resistance_ohm.value_or(kUnknownWinding.resistance_ohm),
@@ -40,6 +39,7 @@ void resolve_motor(config::MotorSettings& motor) {
 
 void resolve_current_gains(config::ControlSettings& c, const config::MotorSettings& motor) {
   fill(c.current_bandwidth_hz, c.current_rate_hz / 8);
+  if (c.current_bandwidth_is_ceiling) c.current_bandwidth_hz = std::min(*c.current_bandwidth_hz, c.current_rate_hz / 6);
   const bool known = motor.resistance_ohm && motor.ld_h;
   const double bandwidth_hz = known ? *c.current_bandwidth_hz : kUnknownWindingBandwidthHz;
   const auto d = control::design_current_pi(winding(motor, motor.ld_h), bandwidth_hz, 1 / c.current_rate_hz);
@@ -48,41 +48,6 @@ void resolve_current_gains(config::ControlSettings& c, const config::MotorSettin
   fill(c.current_d_ki_v_per_a_s, d.ki);
   fill(c.current_q_kp_v_per_a, q.kp);
   fill(c.current_q_ki_v_per_a_s, q.ki);
-}
-
-control::TorqueFilterSpec torque_filter(const config::ControlSettings& c) {
-  return {c.notch_hz, c.notch_width_hz.value_or(0), c.notch_depth, c.torque_lowpass_hz};
-}
-
-/// Hall switches say nothing between their edges, so the loop must be slow beside those of a shaft that turns at a
-/// tenth of its speed limit.
-double most_velocity_bandwidth_hz(const Settings& s) {
-  if (s.board.position_sensor.type != hal::PositionSensorType::hall)
-    return hal::part_of(s.board.position_sensor).velocity_bandwidth_hz;
-  const double edges_hz = 6 * s.motor.pole_pairs.value_or(1) * 0.1 * s.limits.velocity_rad_s / kTurnRad;
-  return std::clamp(edges_hz / 10, 3.0, 25.0);
-}
-
-void resolve_motion_gains(config::ControlSettings& c, std::optional<double> inertia_kgm2, double most_hz) {
-  if (c.notch_hz) fill(c.notch_width_hz, *c.notch_hz);
-  fill(c.velocity_bandwidth_hz, std::min({c.outer_rate_hz / 7, *c.current_bandwidth_hz / 6, most_hz,
-                                          control::bandwidth_behind_filter_hz(torque_filter(c), c.outer_rate_hz)}));
-  fill(c.position_bandwidth_hz, *c.velocity_bandwidth_hz / 5);
-  fill(c.observer_bandwidth_hz,
-       std::min(std::max(kObserverShare * *c.velocity_bandwidth_hz, 30.0), c.current_rate_hz / 8));
-  if (!inertia_kgm2) return;
-
-  // The outer cycle predicts the shaft across the current loop's lag, which leaves only its own hold.
-  const double delay_s = 0.5 / c.outer_rate_hz;
-  const auto designed = control::design_velocity_pi(*inertia_kgm2, *c.velocity_bandwidth_hz, delay_s);
-  fill(c.velocity_kp_nm_s_per_rad, designed.kp);
-  fill(c.velocity_ki_nm_per_rad, designed.ki);
-  const control::PiGains pi{*c.velocity_kp_nm_s_per_rad, *c.velocity_ki_nm_per_rad};
-  fill(c.position_kp_per_s, control::design_position_kp(*inertia_kgm2, pi, *c.position_bandwidth_hz, delay_s));
-  // The cascade multiplied out, so that both loops start with the same poles.
-  fill(c.direct_kd_nm_s_per_rad, pi.kp);
-  fill(c.direct_kp_nm_per_rad, pi.kp * *c.position_kp_per_s + pi.ki);
-  fill(c.direct_ki_nm_per_rad_s, pi.ki * *c.position_kp_per_s);
 }
 
 control::CurrentLoopGains current_gains(const Settings& s) {
@@ -135,14 +100,21 @@ double ceiling_v(const Settings& settings, double bus_v) {
                             static_cast<float>(duty_ceiling(settings.board) * bus_v));
 }
 
+double sensor_step_rad(const Settings& settings) {
+  const hal::PositionSensorSpec& sensor = settings.board.position_sensor;
+  int steps = hal::part_of(sensor).steps;
+  if (sensor.type == hal::PositionSensorType::hall) steps = 6 * settings.motor.pole_pairs.value_or(1);
+  if (sensor.type == hal::PositionSensorType::quadrature) steps = sensor.counts_per_rev.value_or(1);
+  return steps > 0 ? kTurnRad / steps : 0;
+}
+
 Settings resolved(Settings settings) {
   resolve_motor(settings.motor);
   resolve_current_gains(settings.control, settings.motor);
-  resolve_sensorless_gains(settings);
-  resolve_motion_gains(settings.control, settings.motor.inertia_kgm2, most_velocity_bandwidth_hz(settings));
+  resolve_sensor_errors(settings);
+  resolve_motion_gains(settings);
   resolve_limits(settings);
   resolve_sensorless(settings);
-  fill(settings.board.position_sensor.noise_rad, typical_noise_rad(settings));
   return settings;
 }
 
@@ -152,7 +124,7 @@ Tuning make_tuning(const Settings& given) {
   Tuning tuning;
   tuning.current = current_gains(s);
   tuning.motion = motion_gains(s.control);
-  tuning.torque_filter = control::design_torque_filter(torque_filter(s.control), s.control.outer_rate_hz);
+  tuning.torque_filter = control::design_torque_filter(torque_filter_spec(s.control), s.control.outer_rate_hz);
   tuning.position_loop = s.control.position_loop == config::PositionLoop::direct ? control::MotionLoop::direct
                                                                                  : control::MotionLoop::cascade;
   tuning.sensors = sensor_wiring(s.board.adc);
@@ -175,16 +147,19 @@ Tuning make_tuning(const Settings& given) {
   tuning.current_limit_a = narrow(s.limits.current_a);
   tuning.current.shaping = make_shaping(s, tuning.modelled);
   tuning.limits = motion_limits(s, tuning.current.shaping, nm_per_a);
-  tuning.arrival_tolerance_rad = narrow(s.control.arrival_tolerance_rad);
+  tuning.arrival_tolerance_rad = narrow(std::max(s.control.arrival_tolerance_rad, sensor_step_rad(s)));
+  tuning.sensor_ripple_nm = narrow(sensor_ripple_nm(s));
   tuning.trips = make_trips(s);
   tuning.restraints = make_restraints(s, tuning);
+  tuning.supervisor = make_supervisor_params(s, tuning);
   tuning.force = make_force_tuning(s);
   tuning.cogging = make_cogging_map(s);
   tuning.current.dead_time = make_dead_time_gains(s);
   tuning.current.duty_ceiling = narrow(duty_ceiling(s.board));
   tuning.outer_period_ns = period_ns(s.control.outer_rate_hz);
   tuning.torque_lag_ns =
-      2 * period_ns(s.control.current_rate_hz) + period_ns(kTurnRad * *s.control.current_bandwidth_hz);
+      2 * period_ns(s.control.current_rate_hz) + period_ns(kTurnRad * *s.control.current_bandwidth_hz) +
+      std::llround(1e9 * control::filter_delay_s(tuning.torque_filter, s.control.outer_rate_hz));
   return tuning;
 }
 
@@ -197,7 +172,7 @@ Tuning make_trial_tuning(const Settings& trial) {
   tuning.current.shaping = {};
   tuning.limits = motion_limits(resolved(trial), {}, tuning.current.motor.torque_nm_per_a());
   tuning.sensorless = {};
-  tuning.winding_known = tuning.modelled = tuning.restraints.brakes_on_timeout = false;
+  tuning.winding_known = tuning.modelled = tuning.restraints.stops_on_timeout = false;
   tuning.trips.current_sum_a = INFINITY;
   tuning.current.dead_time = {};
   // Its motions are timed, and their travel worked out, for steps of acceleration.

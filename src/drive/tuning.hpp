@@ -12,6 +12,7 @@
 #include "control/torque_filter.hpp"
 #include "control/trajectory.hpp"
 #include "drive/force_tuning.hpp"
+#include "drive/protection/supervisor_params.hpp"
 #include "drive/sensorless_tuning.hpp"
 #include "hal/ports/clock.hpp"
 
@@ -42,6 +43,8 @@ struct Trips {
   Nanoseconds outer_stall_ns = 0;
   /// Absent without a slow channel.
   std::optional<Nanoseconds> slow_stale_ns;
+  /// The age at which a slow reading of the bus is no longer acted on.
+  Nanoseconds bus_stale_ns = 0;
 };
 
 /// Which phase each current sensor is on, and what its reading is multiplied by.
@@ -66,9 +69,13 @@ struct Restraints {
   float regeneration_end_v = 0;
   float regeneration_share_per_v = 0;
   float most_regeneration_share = 0;
-  /// The braking power that a move may count on being rid of.
-  float braking_power_w = 0;
-  bool brakes_on_timeout = false;
+  /// The braking power that the supply and the brake resistor take. The winding takes some more.
+  float sink_power_w = 0;
+  /// Whether the supply takes nothing back, so that braking fills the bus capacitor.
+  bool supply_blocks = false;
+  /// Whether a timeout is to stop the motor, and whether the loops know enough to do so.
+  bool stops_on_timeout = false;
+  bool can_brake = false;
 };
 
 /// The settings in the form that the cycles use. It reaches them whole, so they never see half a change.
@@ -98,16 +105,20 @@ struct Tuning {
   float amps_per_nm = 0;
   float current_limit_a = 0;
   control::MotionLimits limits;
+  /// At least a step of the sensor.
   float arrival_tolerance_rad = 0;
+  /// The most that the loops make of the sensor's eccentricity.
+  float sensor_ripple_nm = 0;
   Trips trips;
   Restraints restraints;
+  SupervisorParams supervisor;
   ForceTuning force;
   /// Empty without anticogging.
   control::CoggingMap cogging;
   SensorlessTuning sensorless;
 
   Nanoseconds outer_period_ns = 0;
-  /// From a position sample until the torque that answers it is there.
+  /// From a position sample until the torque that answers it is there, through the filters.
   Nanoseconds torque_lag_ns = 0;
 };
 
@@ -124,6 +135,13 @@ inline bool bus_is_slow(const hal::BoardSpec& board) {
 inline bool counts_from_index(const hal::PositionSensorSpec& sensor) {
   return sensor.type == hal::PositionSensorType::quadrature && !sensor.index_line.empty();
 }
+
+inline bool knows_motor(const config::MotorSettings& motor) {
+  return motor.pole_pairs && motor.resistance_ohm && motor.ld_h && motor.flux_linkage_wb && motor.inertia_kgm2;
+}
+
+/// From one reading that the sensor can give to the next; 0 without steps.
+double sensor_step_rad(const config::Settings& settings);
 
 /// The settings with every absent value that follows from the others filled in.
 config::Settings resolved(config::Settings settings);

@@ -86,6 +86,8 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
     const float error_a2 = control::squared(aim_a - out.measured_a);
     if (longest_missing_s_ > 0 || error_a2 > 0.2F * control::squared(aim_a)) weigh_phases(motor, in, out, elapsed_s);
   }
+  earliest_v_ = started_ ? earlier_v_ : out.voltage_v;
+  earliest_s_ = std::max(0.0F, -in.since_output_s);
   earlier_v_ = started_ ? later_v_ : out.voltage_v;
   later_v_ = out.voltage_v;
   step_ = out.step;
@@ -117,7 +119,8 @@ void WindingMonitor::weigh_emf(const control::MotorModel& motor, const control::
   const Dq coupled_v = in.rotor.speed_rad_s * quarter_turned(motor.inductance_h() * mean_a);
   const float emf_v = in.rotor.speed_rad_s * motor.flux_linkage_wb;
   const Dq inductive_v = per_s * (motor.inductance_h() * (current_a - current_a_));
-  const Dq applied_v = later_v_ + earlier * (earlier_v_ - later_v_);
+  const float earliest = std::min(1.0F, earliest_s_ * per_s);
+  const Dq applied_v = later_v_ + earlier * (earlier_v_ - later_v_) + earliest * (earliest_v_ - earlier_v_);
   Dq left_v = applied_v - resistive_v - coupled_v - inductive_v - Dq{0, emf_v};
   if (step_.active) left_v = unexplained_in_step_v(step_, left_v, inductive_v);
   const Dq error_v = magnitudes(left_v);

@@ -39,6 +39,9 @@ class WindingMonitor {
   Dq earlier_v_;
   float earlier_s_ = 0;
   Dq later_v_;
+  /// Where the delay is over a period, a still older output acted for this long after the last sample.
+  Dq earliest_v_;
+  float earliest_s_ = 0;
   /// The step of that later output.
   control::Step step_;
   bool started_ = false;

@@ -45,6 +45,12 @@ void Connection::set_surplus(bool surplus) {
   if (!closed()) conversation_->set_surplus(surplus);
 }
 
+void Connection::cancel_queued(const Peer* halting) {
+  if (closed() || &*conversation_ == halting) return;
+  asio::error_code ignored;
+  overtaken_bytes_ = input_.size() + socket_.available(ignored);
+}
+
 void Connection::take_requests() {
   const Clock::time_point turn_ends = Clock::now() + kTurnLength;
   while (take_request()) {
@@ -64,10 +70,13 @@ bool Connection::take_request() {
 
   paced_until_ = std::max(paced_until_, now) + kRequestCost;
   if (!skipping_long_line_) {
-    too_long ? conversation_->refuse_long_line() : conversation_->receive(std::string_view(input_).substr(0, end));
+    const std::string_view line = std::string_view(input_).substr(0, end);
+    too_long ? conversation_->refuse_long_line() : conversation_->receive(line, overtaken_bytes_ > 0);
   }
   skipping_long_line_ = !whole;
-  input_.erase(0, whole ? end + 1 : end);
+  const std::size_t taken = whole ? end + 1 : input_.size();
+  overtaken_bytes_ -= std::min(overtaken_bytes_, taken);
+  input_.erase(0, taken);
   return true;
 }
 

@@ -23,6 +23,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void close();
   /// See Conversation::set_surplus().
   void set_surplus(bool surplus);
+  /// Cancels the motion in all that the client has sent so far, read or not, unless it is `halting` itself.
+  void cancel_queued(const Peer* halting);
   [[nodiscard]] bool closed() const { return !conversation_; }
 
  private:
@@ -38,6 +40,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   std::optional<Conversation> conversation_;
   std::function<void()> on_work_;
   std::string input_;
+  /// How much of the input, from its start and on into the socket, a halt has overtaken.
+  std::size_t overtaken_bytes_ = 0;
   /// Requests are paced by a virtual time that each one moves on.
   Clock::time_point paced_until_;
   bool listening_ = false;

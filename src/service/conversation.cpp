@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 #include <utility>
 
@@ -53,13 +55,21 @@ std::string unknown_method(std::string_view method) {
   return fmt::format("there is no method {}. Choose from {}", config::quote(method), config::list_of(views));
 }
 
+/// By its first word. Whatever is not listed is cancelled, so that a new command is safe by default.
+bool outlasts_a_halt(std::string_view name) {
+  constexpr auto kHarmless = std::to_array<std::string_view>(
+      {"status", "wait", "disable", "stop", "get", "set", "unset", "save", "capture", "faults", "doctor", "sim"});
+  return std::ranges::find(kHarmless, name.substr(0, name.find_first_of(" ."))) != kHarmless.end();
+}
+
 }  // namespace
 
 Conversation::Conversation(Service& service) : service_(service) {}
 
 Conversation::~Conversation() { service_.forget(*this); }
 
-void Conversation::receive(std::string_view line) {
+void Conversation::receive(std::string_view line, bool overtaken) {
+  overtaken_ = overtaken;
   if (config::trim(line).empty()) return;
   id_ = std::make_unique<Json>();
   Json request;
@@ -100,6 +110,9 @@ void Conversation::carry_out(const CommandSpec& command, const Json& params) {
     throw Refusal("too_many", fmt::format("the drive serves {} clients at most. Until one of them leaves, further "
                                           "ones may only `disable` or `stop`",
                                           Server::kMaxClients));
+  }
+  if (overtaken_ && !outlasts_a_halt(command.name)) {
+    throw Refusal("interrupted", "another client's `disable` or `stop` came while this request was queued, and cancels it");
   }
   const Call call{service_, *this, params};
   if (abandoned_ && call.has("timeout_s") && !call.flag("detached")) return;

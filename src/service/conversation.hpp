@@ -24,8 +24,8 @@ class Conversation : public Peer {
   Conversation(const Conversation&) = delete;
   Conversation& operator=(const Conversation&) = delete;
 
-  /// Only while it is not busy.
-  void receive(std::string_view line);
+  /// Only while it is not busy. `overtaken` says that another client's `disable` or `stop` has come since it was sent.
+  void receive(std::string_view line, bool overtaken = false);
   void refuse_long_line();
   /// Answers the request under way if it has finished.
   void poll();
@@ -56,6 +56,7 @@ class Conversation : public Peer {
   std::string unsent_;
   bool surplus_ = false;
   bool abandoned_ = false;
+  bool overtaken_ = false;
 };
 
 }  // namespace focd::service

@@ -7,6 +7,7 @@
 
 #include "config/text.hpp"
 #include "drive/speed_range.hpp"
+#include "service/arrival_watch.hpp"
 #include "service/refusal.hpp"
 
 namespace focd::service {
@@ -106,6 +107,13 @@ void require_position_sensor(const Service& service, std::string_view what) {
                             what));
 }
 
+void require_live_sensor(const Service& service) {
+  const drive::FaultCode trouble = service.status().sensor_trouble;
+  if (trouble == drive::FaultCode::none) return;
+  throw Refusal(std::string(name(trouble)), fmt::format("the position sensor gives no valid position ({}). {}",
+                                                        name(trouble), remedy(trouble)));
+}
+
 void require_known(const Service& service, Needs needs) {
   if (needs >= Needs::commutation && service.settings().board.position_sensor.type == hal::PositionSensorType::none) {
     throw Refusal("no_sensor", "with position_sensor.type = \"none\" only `open-loop` can turn the motor");
@@ -146,7 +154,7 @@ Pending demand_and_arrive(const Call& call, const drive::Demand& wanted, Json re
   const drive::Sequence sequence = send_demand(call, wanted);
   note_unfenced(result, service, wanted);
   return [&service, sequence, result = std::move(result),
-          under_way_at = service.status().row.at]() mutable -> std::optional<Json> {
+          watch = ArrivalWatch(service, wanted)]() mutable -> std::optional<Json> {
     if (!service.acknowledged(sequence)) return std::nullopt;
     require_no_fault(service);
     const drive::Status& status = service.status();
@@ -157,12 +165,8 @@ Pending demand_and_arrive(const Call& call, const drive::Demand& wanted, Json re
       result["position_rad"] = status.row.position.rad();
       return result;
     }
-    if (status.row.progress == drive::Progress::under_way) under_way_at = status.row.at;
-    if (status.row.at - under_way_at < kArrivalTimeoutNs) return std::nullopt;
-    throw Refusal("not_arrived",
-                  fmt::format("the shaft has not settled at its target, and the drive keeps trying (active limit: {}). "
-                              "Look for a blockage, or raise control.arrival_tolerance_rad",
-                              name(status.row.limit)));
+    watch.check(service);
+    return std::nullopt;
   };
 }
 

@@ -18,6 +18,9 @@ void require_aligned_count(const Service& service);
 /// Throws a Refusal on a sensorless drive. `what` names the command.
 void require_position_sensor(const Service& service, std::string_view what);
 
+/// Throws a Refusal that names the cause while the position sensor gives no position.
+void require_live_sensor(const Service& service);
+
 /// Adds the arguments of the command watchdog, which demand() obeys.
 std::vector<Argument> with_timeout(std::vector<Argument> arguments);
 

@@ -59,6 +59,11 @@ void Disk::claim_folder() {
   if (error) {
     throw config::InputError(fmt::format("cannot make {}: {}. Choose another --state-dir", shown, error.message()));
   }
+  try {
+    config::refuse_special_file(path("lock"));
+  } catch (const config::InputError& special) {
+    throw config::InputError(fmt::format("{}. Remove it, or choose another --state-dir", special.what()));
+  }
   lock_descriptor_ = open(path("lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0660);
   if (lock_descriptor_ < 0) {
     // A root that is mounted read-only is common on a machine, and what is stored there still holds.

@@ -96,6 +96,7 @@ FaultLog read_fault_log(const std::string& folder) {
   const std::string path = fault_log_path(folder);
   try {
     if (std::filesystem::exists(path)) {
+      config::refuse_special_file(path);
       faults.entries = parse_fault_log(config::read_text_file(path, "fault history", kLargestFaultLogBytes));
     }
   } catch (const std::exception& error) {
@@ -105,6 +106,11 @@ FaultLog read_fault_log(const std::string& folder) {
   for (const FaultEntry& entry : faults.entries) faults.last_number = std::max(faults.last_number, entry.number);
   for (const RecordingFile& file : recording_files(folder)) {
     faults.last_number = std::max(faults.last_number, file.number);
+    if (std::error_code error; file.finished && !std::filesystem::is_regular_file(file.path, error)) {
+      faults.problem += fmt::format("{}{} is not a file, so it is ignored", faults.problem.empty() ? "" : ". ",
+                                    config::printable(file.path.string()));
+      continue;
+    }
     for (FaultEntry& entry : faults.entries) entry.on_disk |= file.finished && entry.number == file.number;
   }
   return faults;
@@ -141,6 +147,7 @@ std::string recording_piece(std::span<const Record> records, bool simulated, std
 
 std::string read_recording_piece(const std::string& folder, std::int64_t number, std::int64_t first_row) {
   const std::string path = recording_path(folder, number);
+  config::refuse_special_file(path);
   std::ifstream file(path, std::ios::binary);
   if (!file) throw std::runtime_error(fmt::format("cannot read {}: {}", path, std::generic_category().message(errno)));
   std::string csv;

@@ -52,9 +52,17 @@ void require_not_calibrating(const Service& service) {
   if (service.calibrating()) throw Refusal("busy", "a calibration is under way. Wait for it, or end it with `disable`");
 }
 
+void require_not_braking(const Service& service) {
+  const drive::Fault& fault = service.status().braking_for;
+  if (!fault) return;
+  throw Refusal(std::string(name(fault.code)),
+                "the supervisor is braking the motor: " + describe(fault) + " Once it is at rest, run `clear`.");
+}
+
 void require_enabled(const Service& service) {
   require_not_calibrating(service);
   require_no_fault(service);
+  require_not_braking(service);
   if (service.status().row.state == drive::State::enabled) return;
   throw Refusal("not_enabled", "the drive is disabled. Run `enable` first");
 }

@@ -27,7 +27,7 @@ inline constexpr double kMaxCurrentA = 1e4;
 inline constexpr double kMaxTorqueNm = 1e5;
 inline constexpr double kMaxDurationS = 1e9;
 
-/// How long after its profile or its path has ended a shaft may take to arrive.
+/// How long a shaft may take to arrive once its profile or its path has ended, and to come any nearer before that.
 inline constexpr Nanoseconds kArrivalTimeoutNs = 5'000'000'000;
 
 Nanoseconds to_nanoseconds(double seconds);
@@ -47,6 +47,7 @@ Pending when_stored(Service& service, DiskJob job, Json result);
 /// These throw a Refusal that says what to do.
 void require_no_fault(const Service& service);
 void require_not_calibrating(const Service& service);
+void require_not_braking(const Service& service);
 void require_enabled(const Service& service);
 
 }  // namespace focd::service

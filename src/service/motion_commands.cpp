@@ -78,21 +78,49 @@ Pending move(const Call& call) {
   return (call.flag("wait") ? demand_and_arrive : demand)(call, wanted, result);
 }
 
+/// Also where a timeout has put its own stop in the place of the last demand.
+bool in_open_loop(const Service& service) {
+  const drive::Demand* standing = service.standing_demand();
+  if (standing != nullptr && standing->mode != Mode::stop) return standing->mode == Mode::open_loop;
+  return service.status().row.mode == Mode::open_loop;
+}
+
+/// The supervisor is stopping the motor already, and no command takes it away from that.
+Pending await_braking(const Call& call) {
+  const Service& service = call.service;
+  const Json result{{"note", "the supervisor is braking the motor: " + describe(service.status().braking_for)}};
+  if (!call.flag("wait")) return done(result);
+  return [&service, result]() -> std::optional<Json> {
+    require_no_fault(service);
+    return service.status().braking_for ? std::nullopt : std::optional(result);
+  };
+}
+
 /// Never refused, as it is what people type when they want a motor to stop.
 Pending stop(const Call& call) {
   Service& service = call.service;
+  service.note_halt(call.peer);
   if (service.calibrating() || service.status().row.state != drive::State::enabled)
     return send(service, drive::Command::Kind::disable);
-  const drive::Demand* standing = service.standing_demand();
-  if (standing != nullptr && standing->mode == Mode::open_loop) {
-    return demand(call, {.mode = Mode::open_loop, .value = standing->value}, Json::object());
-  }
+  if (service.status().braking_for) return await_braking(call);
   try {
-    require_known(service, Needs::inertia);
+    if (!in_open_loop(service)) require_known(service, Needs::inertia);
   } catch (const std::runtime_error&) {
     return demand(call, {}, {{"note", "the motor coasts, as the drive does not know enough about it to brake"}});
   }
   return (call.flag("wait") ? demand_and_arrive : demand)(call, {.mode = Mode::stop}, Json::object());
+}
+
+void note_open_loop_limits(Json& result, const Service& service) {
+  const config::Settings& settings = service.settings();
+  const hal::PositionSensorSpec& sensor = settings.board.position_sensor;
+  if ((!settings.limits.position_min_rad && !settings.limits.position_max_rad) || service.awaits_homing()) return;
+  if (!is_fitted(sensor.type)) return add_note(result, "the soft limits are off, as there is no position sensor");
+  if (!sensor.offset_rad) {
+    add_note(result,
+             "the sensor is not aligned, so the shaft may pass a soft limit by half an electrical turn; beyond that "
+             "the gate goes off");
+  }
 }
 
 Pending open_loop(const Call& call) {
@@ -106,6 +134,7 @@ Pending open_loop(const Call& call) {
   Json result{{"current_a", std::min(current_a, service.settings().limits.current_a)}};
   note_limit(result, service, "limits.current_a", current_a);
   note_limit(result, service, "limits.velocity_rad_s", call.number("velocity_rad_s"));
+  note_open_loop_limits(result, service);
   return demand(call,
                 {.mode = Mode::open_loop,
                  .value = to_dq(result["current_a"], 0),

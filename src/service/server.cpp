@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <grp.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -68,6 +69,7 @@ class Server::Loop {
   void run(Service& service, const std::function<bool()>& each_tick) {
     service_ = &service;
     each_tick_ = each_tick;
+    service.on_halt([this](const Peer& halting) { cancel_queued(halting); });
     accept();
     schedule_tick();
     try {
@@ -95,7 +97,20 @@ class Server::Loop {
   void admit(Protocol::socket socket) {
     connections_.push_back(std::make_shared<Connection>(std::move(socket), *service_, [this] { be_eager(); }));
     rank_connections();
+    if (backlog_overtaken_) connections_.back()->cancel_queued(nullptr);
+    backlog_overtaken_ = backlog_overtaken_ && has_backlog();
     connections_.back()->advance();
+  }
+
+  void cancel_queued(const Peer& halting) {
+    for (const auto& connection : connections_) connection->cancel_queued(&halting);
+    backlog_overtaken_ = has_backlog();
+  }
+
+  /// Whether a client has connected, and so may have sent requests, without having been accepted yet.
+  bool has_backlog() {
+    pollfd state{.fd = acceptor_.native_handle(), .events = POLLIN};
+    return ::poll(&state, 1, 0) > 0;
   }
 
   /// In the order of their arrival.
@@ -131,6 +146,7 @@ class Server::Loop {
   }
 
   void close_all() {
+    service_->on_halt(nullptr);
     for (const auto& connection : connections_) connection->close();
   }
 
@@ -140,6 +156,7 @@ class Server::Loop {
   asio::steady_timer timer_{io_};
   Connection::Clock::time_point eager_until_;
   bool accepting_ = false;
+  bool backlog_overtaken_ = false;
   Service* service_ = nullptr;
   std::function<bool()> each_tick_;
   std::vector<std::shared_ptr<Connection>> connections_;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "service/bandwidth_rules.hpp"
 #include "service/experiment.hpp"
 #include "service/log.hpp"
 #include "service/refusal.hpp"
@@ -19,6 +20,7 @@ Service::Service(config::Config config, Axis& axis, Disk::Mode disk_mode)
       store_(disk_, config_),
       recorder_(disk_, axis.simulated(), disk_mode == Disk::Mode::own_thread) {
   for (const std::string& warning : config_.warnings()) log::warning(warning);
+  check_bandwidths_at_start(config_);
 }
 
 void Service::tick() {
@@ -38,6 +40,9 @@ void Service::tick() {
   const bool timed_out = status().row.limit == drive::Limit::timeout;
   if (timed_out && !logged_timeout_) log::warning("stopping: the client fell silent past its timeout, or went away");
   logged_timeout_ = timed_out;
+  const drive::Fault& verdict = status().braking_for;
+  if (verdict && !logged_braking_) log::warning("the supervisor is braking the motor: " + describe(verdict));
+  logged_braking_ = static_cast<bool>(verdict);
 }
 
 drive::Sequence Service::send(Command command) {
@@ -60,12 +65,16 @@ const drive::Demand* Service::standing_demand() const {
   return sequence != 0 && (!acknowledged(sequence) || status().demand == sequence) ? &last_demand_ : nullptr;
 }
 
-void Service::reconfigure(config::Config config) {
+void Service::require_applicable(const config::Config& config) const {
   if (pwm_legs(config.settings().control.modulation) != pwm_legs(config_.settings().control.modulation)) {
     throw Refusal("needs_restart",
                   "control.modulation changes to or from two-leg at start-up only, when the PWM channels are opened. "
                   "Change it in the config, and restart");
   }
+}
+
+void Service::reconfigure(config::Config config) {
+  require_applicable(config);
   config_ = std::move(config);
   settings_ = drive::resolved(config_.settings());
   if (!on_trial_) publish(drive::make_tuning(settings_));
@@ -91,8 +100,10 @@ void Service::publish(const drive::Tuning& tuning) {
 
 DiskJob Service::store_calibration(std::span<const config::Measured> values) {
   const bool rewired = !config_.calibration_refusal().empty();
-  reconfigure(config_.with_calibration(values));
-  return store_.add_calibration(config_, values, rewired);
+  config::Config calibrated = config_.with_calibration(values);
+  DiskJob job = store_.add_calibration(calibrated, values, rewired);
+  reconfigure(std::move(calibrated));
+  return job;
 }
 
 void Service::forget(const Peer& peer) {

@@ -39,6 +39,8 @@ class Service {
   [[nodiscard]] const config::Config& config() const { return config_; }
   /// With the derived values filled in.
   [[nodiscard]] const config::Settings& settings() const { return settings_; }
+  /// Throws a Refusal for a change that a running drive cannot take.
+  void require_applicable(const config::Config& config) const;
   void reconfigure(config::Config config);
   /// Applies all the values and stores them in one write, or throws config::InputError and changes nothing. They stay
   /// applied if the write fails. Without a state folder the job is done at once. When a key may change is for the
@@ -75,6 +77,13 @@ class Service {
   [[nodiscard]] const doctor::Refused& refused() const { return refused_; }
   void note_refused(doctor::Refused refused) { refused_ = std::move(refused); }
 
+  /// The peer says `disable` or `stop`. What the others have queued by now must not undo that.
+  void note_halt(const Peer& peer) const {
+    if (on_halt_) on_halt_(peer);
+  }
+  /// For whoever holds the peers' queues.
+  void on_halt(std::function<void(const Peer&)> cancel_others) { on_halt_ = std::move(cancel_others); }
+
   /// The peer has gone.
   void forget(const Peer& peer);
 
@@ -100,7 +109,9 @@ class Service {
   /// The `disable` that ends a trial.
   std::optional<drive::Sequence> trial_ends_with_;
   const Peer* streamer_ = nullptr;
+  std::function<void(const Peer&)> on_halt_;
   bool logged_timeout_ = false;
+  bool logged_braking_ = false;
   drive::State logged_state_ = drive::State::disabled;
 };
 

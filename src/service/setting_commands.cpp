@@ -5,6 +5,7 @@
 #include "config/error.hpp"
 #include "config/text.hpp"
 #include "drive/compensation.hpp"
+#include "service/bandwidth_rules.hpp"
 #include "service/demands.hpp"
 #include "service/force_commands.hpp"
 #include "service/handlers.hpp"
@@ -72,6 +73,11 @@ void require_changeable(const Service& service, const Parameter& parameter) {
   }
 }
 
+void note_consequences(Json& result, const Service& service, const config::Config& before) {
+  if (const std::string note = bandwidth_note(before, service.config()); !note.empty()) add_note(result, note);
+  note_softened_force(result, service);
+}
+
 Pending set(const Call& call) {
   Service& service = call.service;
   const Parameter& parameter = config::find_parameter(call.text("key"));
@@ -79,10 +85,13 @@ Pending set(const Call& call) {
   // In the order in which the user can mend them: the value itself, the moment, and then the other keys.
   static_cast<void>(parameter.accept(value));
   require_changeable(service, parameter);
-  service.reconfigure(service.config().with(parameter, value));
+  const config::Config before = service.config();
+  config::Config changed = before.with(parameter, value);
+  require_bandwidths_fit(before, changed);
+  service.reconfigure(std::move(changed));
   log::info(fmt::format("set {} = {}", parameter.key, to_text(parameter.read(service.settings()), parameter.unit)));
   Json result = describe_one(service, parameter);
-  note_softened_force(result, service);
+  note_consequences(result, service, before);
   if (const std::string idle = drive::idle_compensation(service.settings()); !idle.empty()) add_note(result, idle);
   return send(service, drive::Command::Kind::sync, result);
 }
@@ -105,16 +114,22 @@ Pending unset(const Call& call) {
   const Parameter& parameter = config::find_parameter(call.text("key"));
   const config::Source layer = service.config().top_layer(parameter);
   const bool at_next_start = layer == config::Source::calibration && parameter.change == config::Change::at_start;
+  const config::Config before = service.config();
+  std::optional<config::Config> changed;
   if (layer >= config::Source::calibration && !at_next_start) {
     require_changeable(service, parameter);
-    service.reconfigure(service.config().without(parameter));
+    service.require_applicable(changed.emplace(before.without(parameter)));
+  }
+  const DiskJob job = service.store().remove(before, parameter, layer);
+  if (changed) {
+    service.reconfigure(std::move(*changed));
     log::info(
         fmt::format("unset {}, now {}", parameter.key, to_text(parameter.read(service.settings()), parameter.unit)));
   }
   Json result = describe_one(service, parameter);
   if (at_next_start) result["note"] = "the key is read at start-up only, so its calibrated value holds until then";
-  note_softened_force(result, service);
-  return when_stored(service, service.store().remove(parameter, layer), result);
+  note_consequences(result, service, before);
+  return when_stored(service, job, result);
 }
 
 }  // namespace

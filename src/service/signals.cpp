@@ -56,6 +56,10 @@ constexpr auto kSignals = std::to_array<Signal>({
      READ(r.truth.load_position_rad)},
     {"true_load_velocity_rad_s", "Likewise its velocity.", READ(static_cast<float>(r.truth.load_velocity_rad_s))},
     {"true_motor_temperature_c", "The winding's true temperature.", READ(static_cast<float>(r.truth.winding_c))},
+    {"position_valid", "1 while the position and the velocity are measured. At 0 they are not.",
+     READ(std::int64_t{r.row.position_valid})},
+    {"current_valid", "Likewise the currents and the torque.", READ(std::int64_t{r.row.current_valid})},
+    {"bus_valid", "Likewise `bus_v`.", READ(std::int64_t{r.row.bus_valid})},
 });
 
 #undef READ

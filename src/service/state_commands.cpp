@@ -22,7 +22,7 @@ void require_below_base_speed(const Service& service) {
   const double volts_per_rad_s = settings.motor.pole_pairs.value_or(0) * settings.motor.flux_linkage_wb.value_or(0);
   // Through the diodes a fast motor charges the bus to its own back-EMF, hence the margin.
   const double ceiling_v = 0.95 * drive::ceiling_v(settings, row.bus_v);
-  if (service.may_be_on() || row.bus_v < settings.limits.bus_min_v ||
+  if (service.may_be_on() || !row.bus_valid || row.bus_v < settings.limits.bus_min_v ||
       std::abs(row.velocity_rad_s) * volts_per_rad_s <= ceiling_v)
     return;
   throw Refusal("too_fast", fmt::format("the shaft turns at {:.0f} rad/s, and this bus can match its back-EMF only up "
@@ -34,6 +34,7 @@ Pending enable(const Call& call) {
   Service& service = call.service;
   require_not_calibrating(service);
   require_no_fault(service);
+  require_not_braking(service);
   require_aligned_count(service);
   require_below_base_speed(service);
   return [&service, sequence = service.send(drive::Command::Kind::enable)]() -> std::optional<Json> {
@@ -46,7 +47,10 @@ Pending enable(const Call& call) {
   };
 }
 
-Pending disable(const Call& call) { return send(call.service, drive::Command::Kind::disable); }
+Pending disable(const Call& call) {
+  call.service.note_halt(call.peer);
+  return send(call.service, drive::Command::Kind::disable);
+}
 
 Pending clear(const Call& call) {
   // Only a fault that has been seen, and so logged, may be cleared.
@@ -57,6 +61,7 @@ Pending zero(const Call& call) {
   Service& service = call.service;
   require_position_sensor(service, "`zero`");
   require_not_calibrating(service);
+  require_live_sensor(service);
   const double position_rad = call.number("position_rad");
   service.send(drive::Command::Kind::zero, {.position = control::Position::from_rad(position_rad)});
   return send(service, drive::Command::Kind::sync, {{"position_rad", position_rad}});

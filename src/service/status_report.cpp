@@ -33,6 +33,11 @@ Json fault_list(const drive::Fault& fault) {
 
 Json or_null(std::optional<float> value) { return value ? Json(tidy(*value)) : Json(); }
 
+/// Null unless the sensor is giving a possible one.
+Json temperature(const drive::Status& status, std::optional<float> reading_c) {
+  return or_null(reading_c && status.slow_fresh && drive::is_possible_c(*reading_c) ? reading_c : std::nullopt);
+}
+
 }  // namespace
 
 Json status_report(const Service& service) {
@@ -42,16 +47,19 @@ Json status_report(const Service& service) {
   report["faults"] = fault_list(status.fault);
   report["active_limit"] = name(row.limit);
   report["position_rad"] = row.position.rad();
-  report["position_trusted"] = status.position_trusted;
+  report["position_valid"] = row.position_valid;
+  report["position_trusted"] = status.position_trusted && status.sensor_trouble == drive::FaultCode::none;
   report["homed"] = status.referenced && status.position_trusted;
   report["home_switch"] = status.marks.home_switch.readable ? Json(status.marks.home_switch.active) : Json();
   report["velocity_rad_s"] = tidy(row.velocity_rad_s);
   report["torque_nm"] = tidy(row.torque_nm);
   report["id_a"] = tidy(row.current_a.d);
   report["iq_a"] = tidy(row.current_a.q);
+  report["current_valid"] = row.current_valid;
   report["bus_v"] = tidy(row.bus_v);
-  report["motor_temperature_c"] = or_null(status.slow.motor_c);
-  report["bridge_temperature_c"] = or_null(status.slow.bridge_c);
+  report["bus_valid"] = row.bus_valid;
+  report["motor_temperature_c"] = temperature(status, status.slow.motor_c);
+  report["bridge_temperature_c"] = temperature(status, status.slow.bridge_c);
   report["safe_velocity_rad_s"] = or_null(drive::safe_velocity_rad_s(service.settings()));
   report_force_limits(report, service);
   report_clock(report, service);

@@ -107,6 +107,7 @@ Pending calibrate(const Call& call) {
   require_not_calibrating(service);
   require_no_fault(service);
   if (service.may_be_on()) throw Refusal("not_disabled", "calibration lets go of the shaft. Run `disable` first");
+  require_live_sensor(service);
   if (!request.wants(commission::Step::alignment) &&
       request.wants_any(commission::Step::linearity, commission::Step::inertia))
     require_aligned_count(service);

@@ -1,0 +1,39 @@
+#include "drive/protection/plain_braking.hpp"
+
+#include <algorithm>
+
+#include "drive/attainable.hpp"
+
+namespace focd::drive {
+namespace {
+
+/// Braking goes on while it takes this share off the speed within this many times as long as that should take.
+constexpr float kBrakedShare = 0.02F;
+constexpr float kBrakingTimeMargin = 10;
+/// The supervisor's smoothed speed has caught up after this many of its lags.
+constexpr float kSettlingLags = 8;
+/// A shaft that gains this share is being driven, by a load or by wrong commutation.
+constexpr float kDrivenShare = 0.1F;
+
+}  // namespace
+
+bool PlainBraking::has_ended(const Tuning& tuning, const Review& now) noexcept {
+  const SupervisorParams& params = tuning.supervisor;
+  const float settling_s = kSettlingLags * params.smoothing_s;
+  const float speed_rad_s = std::abs(now.velocity_rad_s);
+  braked_s_ += now.elapsed_s;
+  still_s_ = speed_rad_s < params.still_rad_s ? still_s_ + now.elapsed_s : 0;
+  if (still_s_ > 0) return still_s_ > settling_s;
+
+  unslowed_s_ += now.elapsed_s;
+  const bool catching_up = braked_s_ < settling_s / 2 && speed_rad_s > lowest_rad_s_;
+  if (catching_up || speed_rad_s < (1 - kBrakedShare) * lowest_rad_s_) {
+    lowest_rad_s_ = speed_rad_s;
+    unslowed_s_ = 0;
+  }
+  if (speed_rad_s > (1 + kDrivenShare) * lowest_rad_s_ + 2 * params.still_rad_s) return true;
+  const double needed_s = kBrakedShare * speed_rad_s / braking_rad_s2(tuning, now.peak_a, now.bus_v, speed_rad_s);
+  return !(unslowed_s_ < settling_s + std::min(kBrakingTimeMargin * needed_s, 10.0));
+}
+
+}  // namespace focd::drive

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cmath>
+
+#include "drive/protection/observation.hpp"
+
+namespace focd::drive {
+
+/// Brakes with a torque that is proportional to the speed and against it. There is no setpoint, integral or torque
+/// filter to go wrong.
+class PlainBraking {
+ public:
+  explicit PlainBraking(float velocity_rad_s) noexcept
+      : velocity_rad_s_(velocity_rad_s), lowest_rad_s_(std::abs(velocity_rad_s)) {}
+
+  /// Once a cycle. Returns the torque, as the iq that makes it alone.
+  float step_a(const SupervisorParams& params, float moved_rad, float elapsed_s) noexcept {
+    velocity_rad_s_ += (moved_rad - velocity_rad_s_ * elapsed_s) / (elapsed_s + params.braking_smoothing_s);
+    return -params.braking_gain_a_s_per_rad * velocity_rad_s_;
+  }
+
+  /// Once a review. True once the shaft is at rest, or braking has failed to slow it.
+  bool has_ended(const Tuning& tuning, const Review& now) noexcept;
+
+ private:
+  float velocity_rad_s_;
+  float lowest_rad_s_;
+  float braked_s_ = 0;
+  float unslowed_s_ = 0;
+  float still_s_ = 0;
+};
+
+}  // namespace focd::drive

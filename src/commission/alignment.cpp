@@ -104,19 +104,22 @@ void keep_whole_periods(Pass& pass, double period_rad) {
   std::erase_if(pass, [&](const Point& point) { return std::abs(last_rad - point.field_rad) > kept_rad; });
 }
 
-std::vector<double> harmonics_at(double angle_rad) {
+/// A current sensor's offset and gain turn the field aside once and twice in each electrical turn. A higher harmonic
+/// that falls on those is far more likely theirs, and in the table it would ripple the speed.
+std::vector<double> harmonics_at(double angle_rad, int pole_pairs) {
   std::vector<double> terms;
   for (int harmonic = 1; harmonic <= kHarmonics; ++harmonic) {
-    terms.push_back(std::cos(harmonic * angle_rad));
-    terms.push_back(std::sin(harmonic * angle_rad));
+    const bool electrical = harmonic > 2 && harmonic % pole_pairs == 0;
+    terms.push_back(electrical ? 0 : std::cos(harmonic * angle_rad));
+    terms.push_back(electrical ? 0 : std::sin(harmonic * angle_rad));
   }
   return terms;
 }
 
-std::vector<double> tabulate(const std::vector<double>& coefficients, double from_rad) {
+std::vector<double> tabulate(const std::vector<double>& coefficients, double from_rad, int pole_pairs) {
   std::vector<double> table(kTableSize);
   for (int i = 0; i < kTableSize; ++i) {
-    const std::vector<double> terms = harmonics_at(from_rad + i * kTurnRad / kTableSize);
+    const std::vector<double> terms = harmonics_at(from_rad + i * kTurnRad / kTableSize, pole_pairs);
     for (std::size_t term = 0; term < terms.size(); ++term) table[i] += coefficients[term] * terms[term];
     table[i] = std::round(table[i] * 1e6) / 1e6;
   }
@@ -155,14 +158,14 @@ Alignment analyse(const Study& study, const Grip& grip, std::array<Pass, 2> pass
         error_rad += lead_rad(point) - mean_rad[way];
       }
       const double to_mean_reading = alignment.direction / (pole_pairs * static_cast<double>(part.size()));
-      errors.add(harmonics_at(to_mean_reading * field_rad), to_mean_reading * error_rad);
+      errors.add(harmonics_at(to_mean_reading * field_rad, pole_pairs), to_mean_reading * error_rad);
     }
   }
   if (std::abs(mean_rad[0] - mean_rad[1]) > kTurnRad / 3) fail_to_follow(grip);
   const double zero_rad = reference_rad(study);
   alignment.offset_rad =
       std::remainder((mean_rad[0] + mean_rad[1]) / 2 - pole_pairs * alignment.direction * zero_rad, kTurnRad);
-  if (whole_turn) alignment.error_table_rad = tabulate(errors.coefficients(), zero_rad);
+  if (whole_turn) alignment.error_table_rad = tabulate(errors.coefficients(), zero_rad, pole_pairs);
   return alignment;
 }
 

@@ -49,7 +49,7 @@ void begin(Lab& lab, Step step) { lab.report(name(step), kStepShares[static_cast
 Task<double> settle_on_current(Study& study, Grip& grip, const CalibrationRequest& request) {
   constexpr int kMostHalvings = 4;
   for (int halvings = 0;; ++halvings) {
-    const Inductances found = co_await measure_inductance(study, grip);
+    const Inductances found = co_await measure_inductance(study, grip, request.wants(Step::inductance));
     const double least_h = std::min(found.ld_h, found.lq_h);
     const double most_h = std::max(found.ld_h, found.lq_h);
     study.rough_winding.inductance_h = least_h;
@@ -80,6 +80,7 @@ Task<> align(Study& study, Grip& grip, const CalibrationRequest& request) {
   if (study.belief.board.position_sensor.type == hal::PositionSensorType::hall)
     co_return co_await align_hall(study, grip);
   const Alignment found = co_await measure_alignment(study, grip);
+  require_quiet_sensors(study, found.pole_pairs);
   if (request.wants(Step::alignment)) {
     // The user's own count stays theirs, so that it is checked again next time.
     if (!study.user_gave("motor.pole_pairs")) study.found("motor.pole_pairs", std::int64_t{found.pole_pairs});
@@ -119,6 +120,12 @@ Task<> identify_unseen_mechanics(Study& study, Grip& grip, double flux_wb, const
   co_return {};
 }
 
+/// The rough resistance has the dead time in it, so a known one is better, as long as the two can be the same winding's.
+void prefer_known_resistance(Study& study) {
+  const double ratio = study.belief.motor.resistance_ohm.value_or(0) / study.rough_winding.resistance_ohm;
+  if (ratio > 0.5 && ratio < 1) study.rough_winding.resistance_ohm = *study.belief.motor.resistance_ohm;
+}
+
 Task<> turn_the_shaft(Study& study, const CalibrationRequest& request) {
   Grip grip(study);
   // A new table is measured on the sensor as it is.
@@ -128,6 +135,8 @@ Task<> turn_the_shaft(Study& study, const CalibrationRequest& request) {
   if (request.wants(Step::resistance)) {
     study.lab.report(name(Step::resistance), 0.2);
     co_await measure_resistance(study, grip);
+  } else {
+    prefer_known_resistance(study);
   }
   double flux_wb = 0;
   if (request.wants_any(Step::inductance, Step::inertia)) {
@@ -171,6 +180,14 @@ void check_unseen_request(const config::Settings& settings, const CalibrationReq
   }
 }
 
+/// A sensor that is noisier than the drive believes would make every derived gain too high.
+void note_sensor_noise(Study& study) {
+  constexpr double kNotablyMore = 1.3;
+  const double believed_rad = *drive::resolved(study.belief).board.position_sensor.noise_rad;
+  if (study.sees_shaft() && !study.user_gave("position_sensor.noise_rad") && study.sensor_noise_rad > kNotablyMore * believed_rad)
+    study.found("position_sensor.noise_rad", study.sensor_noise_rad);
+}
+
 /// A bandwidth that the user has chosen stays.
 void choose_gains(Study& study, std::vector<std::string>& notes) {
   const auto choose = [&](std::string_view key, double bandwidth_hz) {
@@ -179,8 +196,10 @@ void choose_gains(Study& study, std::vector<std::string>& notes) {
     notes.push_back(fmt::format("{} stays as you gave it; calibration would choose {:g} Hz", key, rounded_hz));
   };
   choose("control.current_bandwidth_hz", current_bandwidth_hz(study, study.belief));
-  const double least_hz = 2 * study.belief.control.position_bandwidth_hz.value_or(0);
-  choose("control.velocity_bandwidth_hz", std::max(velocity_bandwidth_hz(study, study.belief), std::ceil(least_hz)));
+  choose("control.velocity_bandwidth_hz", velocity_bandwidth_hz(study, study.belief));
+  const double position_hz = *drive::resolved(study.belief).control.position_bandwidth_hz;
+  if (position_hz < study.belief.control.position_bandwidth_hz.value_or(0))
+    notes.push_back(fmt::format("control.position_bandwidth_hz runs at {:.3g} Hz, half of the velocity loop's", position_hz));
 }
 
 Task<> map_cogging(Study& study, const CalibrationRequest& request, CalibrationResult& result) {
@@ -242,6 +261,7 @@ Task<CalibrationResult> calibrate(Lab& lab, config::Config config, CalibrationRe
     request.steps[static_cast<std::size_t>(Step::linearity)] = false;
   }
   co_await measure_idle(study);
+  if (request.wants_any(Step::alignment, Step::cogging)) note_sensor_noise(study);
   if (request.wants_any(Step::wiring, Step::inertia)) {
     begin(lab, Step::wiring);
     co_await survey_wiring(study, request.wants(Step::wiring));

@@ -1,5 +1,6 @@
 #include "commission/fitting.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace focd::commission {
@@ -9,6 +10,8 @@ void Fit::add(std::span<const double> terms, double value) {
     for (std::size_t column = 0; column < terms.size(); ++column) sums_[row][column] += terms[row] * terms[column];
     sums_[row].back() += terms[row] * value;
   }
+  squares_ += value * value;
+  ++count_;
 }
 
 std::vector<double> Fit::coefficients() const {
@@ -27,6 +30,13 @@ std::vector<double> Fit::coefficients() const {
   std::vector<double> result(size);
   for (std::size_t row = 0; row < size; ++row) result[row] = rows[row].back();
   return result;
+}
+
+double Fit::residual() const {
+  const std::vector<double> fitted = coefficients();
+  double left = squares_;
+  for (std::size_t row = 0; row < fitted.size(); ++row) left -= fitted[row] * sums_[row].back();
+  return std::sqrt(std::max(left, 0.0) / static_cast<double>(count_));
 }
 
 double mean(std::span<const Sample> samples, const Signal& signal) {

@@ -24,9 +24,13 @@ class Fit {
   void add(std::initializer_list<double> terms, double value) { add({terms.begin(), terms.size()}, value); }
   /// A term that the ones before it explain, or that was never there, gets 0.
   [[nodiscard]] std::vector<double> coefficients() const;
+  /// The rms of what the fit leaves of the values.
+  [[nodiscard]] double residual() const;
 
  private:
   std::vector<std::vector<double>> sums_;
+  double squares_ = 0;
+  std::size_t count_ = 0;
 };
 
 double mean(std::span<const Sample> samples, const Signal& signal);

@@ -21,6 +21,9 @@ class Failure : public std::runtime_error {
   std::string code_;
 };
 
+/// For a test motion that oscillates.
+Failure oscillation_failure(double frequency_hz);
+
 struct Sample : drive::Row {
   /// Since the first sample.
   double time_s = 0;
@@ -68,7 +71,10 @@ class Lab {
   /// Whether the shaft does so within `patience_s`.
   Task<bool> comes_to_rest(double patience_s);
   Task<Samples> record(double duration_s);
+  /// For a field, which turns on time whatever the shaft does.
   Task<Samples> record_until_profile_ends();
+  /// For a move in closed loop. Throws Failure, with the cause, once it has taken far longer than `planned_s`.
+  Task<Samples> record_move(double planned_s);
 
   /// Either way from where the shaft is now.
   void limit_travel(double travel_rad);
@@ -80,6 +86,7 @@ class Lab {
 
  private:
   Task<> obey(drive::Command command);
+  Task<Samples> record_while_under_way(double longest_s);
   void check() const;
 
   int direction_;

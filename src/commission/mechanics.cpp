@@ -1,10 +1,13 @@
 #include "commission/mechanics.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "commission/bandwidths.hpp"
-#include "commission/fitting.hpp"
+#include "commission/cross_check.hpp"
+#include "commission/shuttle_fit.hpp"
 
 namespace focd::commission {
 namespace {
@@ -15,8 +18,29 @@ constexpr double kFastestRadS = 200;
 constexpr double kFarthestRad = 4 * control::kTurnRad;
 constexpr double kShortestRampS = 0.04;
 constexpr double kLongestRampS = 0.3;
-/// Each round shuttles for at least this long. The second starts from what the first has found.
-constexpr std::array kRoundsS{0.3, 1.0};
+constexpr double kFluxRoundS = 0.3;
+constexpr double kInertiaRoundS = 1;
+/// Where the moves end, as shares of the reach. Short moves speed up where long ones brake, which tells inertia from a
+/// spring and from cogging.
+constexpr std::array kWholeStrokes{1.0, -1.0};
+constexpr std::array kMixedStrokes{1.0, -0.1, 0.85, -1.0};
+/// The d-axis current while the flux is measured, and the sine that shakes the shaft, as shares of the test current.
+constexpr double kFluxCurrentShare = 0.7;
+constexpr double kSineCurrentShare = 0.5;
+/// The sine is this quick unless the speed limit asks for more, or the shaft would move by less than this.
+constexpr double kSineRadS = 190;
+constexpr double kLeastSineRad = 0.003;
+constexpr double kSineSpeedShare = 0.4;
+/// Residuals, as shares of the back-EMF and of the current that accelerates the shaft.
+constexpr double kMostFluxResidual = 0.5;
+constexpr double kCleanInertiaResidual = 0.12;
+/// How far the inertia of the moves and that of the sine may differ without a residual.
+constexpr double kMostInertiaRatio = 1.3;
+constexpr double kMostShakenRatio = 2;
+/// A load of this share of the test current's torque pulls the field 15 electrical degrees aside.
+constexpr double kMostLoadShare = 0.25;
+/// Electrical.
+constexpr double kLeastSpringReachRad = 1;
 
 struct Shuttle {
   double distance_rad = 0;
@@ -37,79 +61,6 @@ Shuttle plan_shuttle(const Study& study, const Mechanics& guess, double current_
   return {rad_s * rad_s / rad_s2, {rad_s, rad_s2}};
 }
 
-/// The motor's equations, each averaged under a triangular window. The shaft's second difference is then exactly the
-/// mean acceleration, so nothing noisy is differentiated.
-class ShuttleFit {
- public:
-  ShuttleFit(const config::MotorSettings& motor, double flux_wb) : motor_(motor), flux_wb_(flux_wb) {}
-
-  void add_move(std::span<const Sample> move) {
-    const std::size_t half = move.size() / 12;
-    double top_rad_s = 0;
-    for (const Sample& sample : move) top_rad_s = std::max<double>(top_rad_s, std::abs(sample.velocity_ref_rad_s));
-    for (std::size_t first = 0; half > 1 && first + 2 * half < move.size(); first += 1 + half / 4) {
-      const std::span<const Sample> window = move.subspan(first, 2 * half + 1);
-      // Near rest the shaft sticks and cogs.
-      if (std::min(std::abs(window.front().velocity_rad_s), std::abs(window.back().velocity_rad_s)) > 0.15 * top_rad_s)
-        add_window(window);
-    }
-  }
-
-  [[nodiscard]] Mechanics result() const {
-    const double flux_wb = voltage_.coefficients()[0];
-    const std::vector<double> terms = motion_.coefficients();
-    const double inertia_kgm2 = 1.5 * *motor_.pole_pairs * flux_wb / terms[0];
-    return {flux_wb, inertia_kgm2, std::max(0.0, -terms[1] * inertia_kgm2), std::max(0.0, -terms[2] * inertia_kgm2)};
-  }
-
- private:
-  void add_window(std::span<const Sample> window) {
-    const Sample& first = window.front();
-    const Sample& middle = window[window.size() / 2];
-    const Sample& last = window.back();
-    const double half_s = (last.time_s - first.time_s) / 2;
-    const auto weight = [&](const Sample& s) { return half_s - std::abs(s.time_s - middle.time_s); };
-    const double total = mean(window, weight);
-    const auto weighted = [&](const Signal& signal) {
-      return mean(window, [&](const Sample& s) { return weight(s) * signal(s); }) / total;
-    };
-    const auto slope = [](const Sample& from, const Sample& to) {
-      return (to.position - from.position).rad() / (to.time_s - from.time_s);
-    };
-    const double speed_rad_s = slope(first, last);
-    const double way = std::copysign(1.0, speed_rad_s);
-    const double saliency_per_a = (*motor_.ld_h - *motor_.lq_h) / flux_wb_;
-    const double torque_a =
-        weighted([&](const Sample& s) { return s.current_a.q * (1 + saliency_per_a * s.current_a.d); });
-    motion_.add({torque_a, way, speed_rad_s, 1}, (slope(middle, last) - slope(first, middle)) / half_s);
-
-    // While it speeds up the current is steady, so dead time and a wrong resistance add only a constant.
-    if (std::abs(last.velocity_ref_rad_s) <= std::abs(middle.velocity_ref_rad_s) ||
-        std::abs(window[window.size() - 2].velocity_ref_rad_s) > std::abs(last.velocity_ref_rad_s))
-      return;
-    const double pole_pairs = *motor_.pole_pairs;
-    const auto weighted_rate = [&](const Signal& signal) {
-      const std::size_t half = window.size() / 2;
-      const double ends = (signal(last) - signal(first)) / 2;
-      const double halves = mean(window.last(half), signal) - mean(window.first(half), signal);
-      return (halves - ends / static_cast<double>(half)) / half_s;
-    };
-    const double rise_a_per_s = weighted_rate([](const Sample& s) { return s.current_a.q; });
-    // From the sensor itself, as the observer hides the cogging that the back-EMF shows.
-    const double emf_rad_s = way * std::abs(weighted_rate(&Sample::sensor_rad));
-    const double emf_v = weighted([&](const Sample& s) {
-      return s.voltage_v.q - *motor_.resistance_ohm * s.current_a.q -
-             pole_pairs * s.velocity_rad_s * *motor_.ld_h * s.current_a.d;
-    });
-    voltage_.add({pole_pairs * emf_rad_s, way, 1}, emf_v - *motor_.lq_h * rise_a_per_s);
-  }
-
-  const config::MotorSettings& motor_;
-  double flux_wb_;
-  Fit motion_{4};
-  Fit voltage_{3};
-};
-
 config::Settings closed_loop_trial(const Study& study, const Mechanics& guess) {
   config::Settings trial = study.trial();
   trial.motor.flux_linkage_wb = guess.flux_linkage_wb;
@@ -119,44 +70,171 @@ config::Settings closed_loop_trial(const Study& study, const Mechanics& guess) {
   return trial;
 }
 
-Task<Samples> move_to(Study& study, Position target, control::MotionLimits limits) {
-  const drive::Demand move{.mode = drive::Mode::move, .position = target, .limits = limits};
-  co_await study.demand(move);
-  co_return co_await study.lab.record_until_profile_ends();
+[[noreturn]] void fail_to_fit() {
+  throw Failure("no_fit",
+                "the shaft does not move like a motor with a rigid load. Look for backlash, a spring or a changing load, "
+                "and run `calibrate` with every step");
+}
+
+/// Moves the shaft there and back about its start, in closed loop on what is known so far.
+class Shuttling {
+ public:
+  Shuttling(Study& study, Mechanics guess, double current_a) : study_(study), guess_(guess), current_a_(current_a) {}
+
+  Task<> begin() {
+    Lab& lab = study_.lab;
+    believe(guess_);
+    co_await lab.enable();
+    middle_ = lab.now().position - Position::from_rad(sensor_sign() * lab.displacement_rad());
+    co_return {};
+  }
+
+  Task<> end() {
+    co_await move_to(0, 0);
+    co_await study_.lab.wait(0.1);
+    co_await study_.lab.obey(drive::Command::Kind::disable);
+    co_return {};
+  }
+
+  void believe(const Mechanics& found) {
+    if (!(found.flux_linkage_wb > 0 && found.inertia_kgm2 > 0 && std::isfinite(found.inertia_kgm2))) fail_to_fit();
+    guess_ = found;
+    shuttle_ = plan_shuttle(study_, guess_, current_a_);
+    study_.lab.try_settings(closed_loop_trial(study_, guess_));
+  }
+
+  [[nodiscard]] ShuttleFit new_fit() const { return {study_.belief.motor, guess_.flux_linkage_wb, middle_}; }
+  [[nodiscard]] double reach_rad() const { return shuttle_.distance_rad / 2; }
+  [[nodiscard]] double rad_s2() const { return shuttle_.limits.acceleration_rad_s2; }
+
+  /// Makes the round of stops for at least `duration_s`, with `id_a` on the d axis.
+  Task<> run(ShuttleFit& fit, std::span<const double> stops, double duration_s, double id_a = 0) {
+    co_await move_to(stops.back(), id_a);
+    for (const double until_s = study_.lab.now().time_s + duration_s; study_.lab.now().time_s < until_s;) {
+      for (const double stop : stops) {
+        const Samples move = co_await move_to(stop, id_a);
+        fit.add_move(move);
+      }
+    }
+    co_return {};
+  }
+
+  /// Friction is a quarter turn from the acceleration, and so drops out. The loop only keeps the shaft in place.
+  Task<double> a_per_rad_s2_by_sine() {
+    Lab& lab = study_.lab;
+    const double rad_s2_per_a = 1.5 * *study_.belief.motor.pole_pairs * guess_.flux_linkage_wb / guess_.inertia_kgm2;
+    const double most_rad_s2 = rad_s2_per_a * kSineCurrentShare * current_a_;
+    const double top_rad_s = kSineSpeedShare * study_.belief.limits.velocity_rad_s;
+    const double rad_s = std::min({std::max(kSineRadS, most_rad_s2 / top_rad_s), std::sqrt(most_rad_s2 / kLeastSineRad),
+                                   top_rad_s / kLeastSineRad, 0.3 * study_.rate_hz()});
+    const double rad_s2 = std::min({most_rad_s2, top_rad_s * rad_s, 0.2 * lab.travel_rad() * rad_s * rad_s});
+    // Slow beside the sine, so that it neither cancels that nor rings with it.
+    config::Settings trial = closed_loop_trial(study_, guess_);
+    trial.control.velocity_bandwidth_hz = std::min(*trial.control.velocity_bandwidth_hz, 0.7 * rad_s / control::kTurnRad);
+    lab.try_settings(trial);
+    co_await move_to(0, 0);
+    const drive::Excitation sine{.into = drive::Excitation::Into::current,
+                                 .amplitude = {0, static_cast<float>(rad_s2 / rad_s2_per_a)},
+                                 .phase_per_ns = drive::Excitation::rate_of(rad_s / control::kTurnRad),
+                                 .from = lab.now().at - std::llround(1e9 * control::kTurnRad / 4 / rad_s)};
+    co_await lab.excite(sine);
+    co_await lab.wait(control::kTurnRad / rad_s);
+    const Samples samples = co_await lab.record(std::max(0.4, 5 * control::kTurnRad / rad_s));
+    co_await lab.excite(drive::Excitation{});
+    const Complex current_a = phasor(samples, [](const Sample& s) { return s.current_a.q; }, sine);
+    const Complex shaft_rad = phasor(samples, &Sample::sensor_rad, sine) * static_cast<double>(sensor_sign());
+    co_return (current_a / (-rad_s * rad_s * shaft_rad)).real();
+  }
+
+ private:
+  [[nodiscard]] int sensor_sign() const { return study_.belief.board.position_sensor.direction * study_.direction; }
+
+  Task<Samples> move_to(double stop, double id_a) {
+    Lab& lab = study_.lab;
+    const Position target = middle_ + Position::from_rad(stop * reach_rad());
+    const double way_rad = std::abs((target - lab.now().position).rad());
+    const control::MotionLimits& limits = shuttle_.limits;
+    const double planned_s = way_rad / limits.velocity_rad_s + limits.velocity_rad_s / limits.acceleration_rad_s2;
+    const drive::Demand move{.mode = drive::Mode::move, .position = lab.origin() + target, .limits = limits};
+    co_await study_.demand(move);
+    const drive::Excitation bias{.into = drive::Excitation::Into::current, .bias = {static_cast<float>(id_a), 0}};
+    if (id_a != 0) co_await lab.excite(bias);
+    co_return co_await lab.record_move(planned_s);
+  }
+
+  Study& study_;
+  Mechanics guess_;
+  double current_a_;
+  Position middle_;
+  Shuttle shuttle_;
+};
+
+Mechanics mechanics_from(const Study& study, double flux_wb, const ShaftFit& fit) {
+  const double nm_per_a = 1.5 * *study.belief.motor.pole_pairs * flux_wb;
+  return {flux_wb, nm_per_a * fit.a_per_rad_s2, std::max(0.0, nm_per_a * fit.coulomb_a),
+          std::max(0.0, nm_per_a * fit.viscous_a_per_rad_s)};
+}
+
+/// The field that aligned the sensor was pulled aside by such a load, so the offset is wrong too.
+void require_balanced(const Study& study, const ShaftFit& fit, double flux_wb, double reach_rad, double current_a) {
+  // Over a short reach, cogging passes for a spring.
+  const double spring_a = reach_rad * *study.belief.motor.pole_pairs > kLeastSpringReachRad ? fit.spring_a_per_rad * reach_rad : 0;
+  const double load_a = std::abs(fit.steady_a) + std::abs(spring_a) + fit.residual_a;
+  if (getenv("XC")) fmt::print(stderr, "XC load {} {} x\n", load_a, current_a);
+  if (load_a <= kMostLoadShare * current_a) return;
+  throw Failure("unbalanced_load",
+                fmt::format("a load of up to {:.3g} Nm, such as gravity or a spring, acts on the shaft at rest. Calibration "
+                            "needs a balanced load: uncouple it, or turn the axis upright",
+                            1.5 * *study.belief.motor.pole_pairs * flux_wb * load_a));
+}
+
+Task<double> measure_flux(Study& study, Shuttling& shuttling, const Mechanics& guess, double current_a) {
+  const config::MotorSettings& motor = study.belief.motor;
+  // On a salient rotor id changes the torque, which the loop's gains must not feel much.
+  const double id_a = std::min(kFluxCurrentShare * current_a, 0.25 * guess.flux_linkage_wb / std::abs(*motor.ld_h - *motor.lq_h));
+  ShuttleFit fit = shuttling.new_fit();
+  co_await shuttling.run(fit, kWholeStrokes, kFluxRoundS, -id_a);
+  const FluxFit found = fit.flux();
+  if (getenv("XC")) fmt::print(stderr, "XC fluxres {} 1 x\n", found.residual_share);
+  if (!(found.residual_share < kMostFluxResidual)) {
+    throw Failure("no_fit", "the back-EMF is too small to measure at the speed that is allowed. Raise limits.velocity_rad_s "
+                            "and limits.acceleration_rad_s2, or allow more travel");
+  }
+  require_agreement({"motor.flux_linkage_wb", found.flux_linkage_wb, guess.flux_linkage_wb, "a field turned open-loop", 0.5, 2,
+                     "Look for a load that holds the rotor back, and run `calibrate` with every step"});
+  co_return found.flux_linkage_wb;
 }
 
 }  // namespace
 
 Task<Mechanics> measure_mechanics(Study& study, Mechanics guess, double current_a) {
-  Lab& lab = study.lab;
-  lab.try_settings(closed_loop_trial(study, guess));
-  co_await lab.enable();
-  const int sign = study.belief.board.position_sensor.direction * study.direction;
-  const Position start = lab.origin() + lab.now().position - Position::from_rad(sign * lab.displacement_rad());
-  Shuttle shuttle;
-  for (const double round_s : kRoundsS) {
-    shuttle = plan_shuttle(study, guess, current_a);
-    ShuttleFit fit(study.belief.motor, guess.flux_linkage_wb);
-    const Position half = Position::from_rad(shuttle.distance_rad / 2);
-    co_await move_to(study, start - half, shuttle.limits);
-    for (const double until_s = lab.now().time_s + round_s; lab.now().time_s < until_s;) {
-      for (int leg = 0; leg < 2; ++leg) {
-        const Samples move = co_await move_to(study, leg == 0 ? start + half : start - half, shuttle.limits);
-        fit.add_move(move);
-      }
-    }
-    guess = fit.result();
-    if (!(guess.flux_linkage_wb > 0 && guess.inertia_kgm2 > 0 && std::isfinite(guess.inertia_kgm2))) {
-      throw Failure("no_fit",
-                    "the shaft does not move like a motor with a rigid load. Look for backlash, a spring or a "
-                    "changing load, and run `calibrate` with every step");
-    }
-    lab.try_settings(closed_loop_trial(study, guess));
+  constexpr std::string_view kNotRigid =
+      "The load is not rigid, as behind a belt or backlash. Uncouple it to calibrate, and give the inertia by hand";
+  Shuttling shuttling(study, guess, current_a);
+  co_await shuttling.begin();
+  const double by_sine = co_await shuttling.a_per_rad_s2_by_sine();
+  shuttling.believe(mechanics_from(study, guess.flux_linkage_wb, {by_sine}));
+  const double flux_wb = co_await measure_flux(study, shuttling, guess, current_a);
+  shuttling.believe(mechanics_from(study, flux_wb, {by_sine}));
+  ShuttleFit fit = shuttling.new_fit();
+  co_await shuttling.run(fit, kMixedStrokes, kInertiaRoundS);
+  co_await shuttling.end();
+
+  ShaftFit shaft = fit.shaft();
+  require_balanced(study, shaft, flux_wb, shuttling.reach_rad(), current_a);
+  const auto kgm2 = [&](double a_per_rad_s2) { return mechanics_from(study, flux_wb, {a_per_rad_s2}).inertia_kgm2; };
+  // Under low limits the moves take little torque beside the cogging, and then the sine is the better measurement.
+  const double residual = shaft.residual_a / (by_sine * shuttling.rad_s2());
+  const double ratio = kMostInertiaRatio + 3 * residual;
+  if (getenv("XC")) fmt::print(stderr, "XC res {} 1 x\nXC {} {} {} x\n", residual, residual < kCleanInertiaResidual ? "clean" : "dirty", shaft.a_per_rad_s2, by_sine);
+  if (residual < 1) {
+    require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), kgm2(by_sine), "a sine of torque", 1 / ratio, ratio, kNotRigid});
   }
-  co_await move_to(study, start, shuttle.limits);
-  co_await lab.wait(0.1);
-  co_await lab.obey(drive::Command::Kind::disable);
-  co_return guess;
+  if (residual > kCleanInertiaResidual) shaft.a_per_rad_s2 = by_sine;
+  // Friction makes the shaken rotor seem heavier, but only a load that the shaking did not reach makes it seem lighter.
+  require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), guess.inertia_kgm2 * flux_wb / guess.flux_linkage_wb,
+                     "shaking the rotor", 0, kMostShakenRatio, kNotRigid});
+  co_return mechanics_from(study, flux_wb, shaft);
 }
 
 }  // namespace focd::commission

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "commission/cross_check.hpp"
 #include "commission/fitting.hpp"
 #include "commission/winding.hpp"
 
@@ -43,6 +44,16 @@ Line fit_line(std::span<const Sample> ramp) {
   return {resistance_ohm, voltage_v.back() - resistance_ohm * current_a.back()};
 }
 
+/// The slopes of a ramp that a limit has flattened are noise.
+void require_whole_ramp(std::span<const Sample> ramp, double high_a) {
+  const std::span<const Sample> top = ramp.last(ramp.size() / kLevels);
+  const double reached_a = mean(top, [](const Sample& s) { return s.current_a.d; });
+  if (reached_a > 0.93 * high_a) return;
+  throw Failure("current_limited", fmt::format("the test current reached {:.3g} A of {:.3g} A (active limit: {}). Lift that "
+                                               "limit, or ask for less with --current",
+                                               reached_a, high_a, name(top.back().limit)));
+}
+
 /// At 30 degrees the current flows from A to C alone, and so on every 60 degrees: this is the phase that is left out.
 int idle_phase(long sixth) { return static_cast<int>(((1 - sixth) % 3 + 3) % 3); }
 
@@ -71,7 +82,7 @@ void match_gains(Study& study, const std::array<double, 3>& without_phase_ohm) {
 
 Task<> measure_resistance(Study& study, Grip& grip) {
   // The higher the current, the further it is clear of the ripple; but the winding warms meanwhile.
-  const double high_a = std::min({1.6 * grip.current_a(), 0.9 * study.most_current_a(),
+  const double high_a = std::min({1.6 * grip.current_a(), 0.9 * study.most_current_a(), study.supplied_current_a(),
                                   0.8 * study.ceiling_v() / study.rough_winding.resistance_ohm});
   const long middle = std::lround(grip.centre_rad() / kSixthRad - 0.5);
   std::array<double, 3> without_phase_ohm{};
@@ -84,6 +95,7 @@ Task<> measure_resistance(Study& study, Grip& grip) {
     co_await grip.ramp_to(0.4 * high_a, 0.05);
     const Samples ramp = co_await grip.ramp_to(high_a, kResistanceRampS);
     co_await grip.ramp_to(grip.current_a(), 0.05);
+    require_whole_ramp(ramp, high_a);
     const Line line = fit_line(ramp);
     without_phase_ohm[idle_phase(middle + visit)] += line.resistance_ohm / (visit == 1 ? 1 : 2);
     const double rise_v = study.rough_winding.inductance_h * 0.6 * high_a / kResistanceRampS;
@@ -97,8 +109,13 @@ Task<> measure_resistance(Study& study, Grip& grip) {
                     "and {:.3g} from C to A. Look for a poor contact, a damaged winding or a wrong current sensor",
                     2 * without_phase_ohm[2], 2 * without_phase_ohm[0], 2 * without_phase_ohm[1]));
   }
+  const double resistance_ohm = (without_phase_ohm[0] + without_phase_ohm[1] + without_phase_ohm[2]) / 3;
+  // The power that a turning field took has the dead time in it too.
+  require_agreement({"motor.resistance_ohm", resistance_ohm + std::max(offset_v, 0.0) / grip.current_a(),
+                     study.rough_winding.resistance_ohm, "the power of a turning field", 0.4, 2,
+                     "Look for a poor contact, and check the current sensors"});
   match_gains(study, without_phase_ohm);
-  study.rough_winding.resistance_ohm = (without_phase_ohm[0] + without_phase_ohm[1] + without_phase_ohm[2]) / 3;
+  study.rough_winding.resistance_ohm = resistance_ohm;
   study.found("motor.resistance_ohm", study.rough_winding.resistance_ohm);
   // Each of the two legs loses the bus voltage for one dead time in each carrier period.
   const double leg_v = std::max(offset_v, 0.0) * std::numbers::sqrt3 / 2;

@@ -33,6 +33,11 @@ bool Study::user_gave(std::string_view key) const {
 
 double Study::ceiling_v() const { return drive::ceiling_v(belief, bus_v); }
 
+double Study::supplied_current_a() const {
+  const double power_w = belief.limits.supply_current_a.value_or(HUGE_VAL) * bus_v;
+  return 0.9 * std::sqrt(power_w / (1.5 * rough_winding.resistance_ohm));
+}
+
 double Study::test_current_a() const {
   const config::LimitSettings& limits = belief.limits;
   const double resistance_ohm = rough_winding.resistance_ohm;
@@ -40,7 +45,8 @@ double Study::test_current_a() const {
   const double cool_a =
       std::min(limits.continuous_current_a.value_or(HUGE_VAL), std::sqrt(power_w / (1.5 * resistance_ohm)));
   // Damping adds up to a quarter.
-  return std::min({chosen_current_a.value_or(cool_a), 0.7 * limits.current_a, 0.5 * ceiling_v() / resistance_ohm});
+  return std::min({chosen_current_a.value_or(cool_a), 0.7 * limits.current_a, 0.5 * ceiling_v() / resistance_ohm,
+ 0.8 * supplied_current_a()});
 }
 
 config::Settings Study::trial() const {

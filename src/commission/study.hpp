@@ -40,6 +40,8 @@ struct Study {
   [[nodiscard]] double ceiling_v() const;
   /// The most that any step asks for, which leaves room for noise and overshoot below the user's limit.
   [[nodiscard]] double most_current_a() const { return 0.88 * belief.limits.current_a; }
+  /// The most that limits.supply_current_a lets into a winding at rest, with a margin.
+  [[nodiscard]] double supplied_current_a() const;
   /// A current that the winding can carry throughout without warming much, and that the bus can drive.
   [[nodiscard]] double test_current_a() const;
 

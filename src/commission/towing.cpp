@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "commission/cross_check.hpp"
 #include "commission/fitting.hpp"
 
 namespace focd::commission {
@@ -10,6 +11,9 @@ namespace {
 
 constexpr double kFastestTowRadS = 150;
 constexpr double kNudgeShare = 0.2;
+/// The second swing, at a lower current, starts from a nudge the other way. That is too far for it to cancel the first.
+constexpr double kSecondCurrentShare = 0.7;
+constexpr double kSecondNudgeShare = -0.15;
 constexpr double kSwingingS = 1.5;
 constexpr double kSlowestSwingRadS = 8;
 constexpr double kSwingPeriods = 4;
@@ -17,7 +21,7 @@ constexpr double kSwingPeriods = 4;
 constexpr std::array kRippleHarmonics{1.0, 2.0, 6.0, 12.0};
 
 /// The voltage across the field, less what the field's own current explains and what repeats with its angle.
-Samples without_ripple(const config::MotorSettings& motor, const Tow& towed) {
+Samples without_ripple(const config::MotorSettings& motor, double speed_rad_s, Samples samples) {
   const auto terms_at = [](const Sample& sample) {
     std::array<double, 1 + 2 * kRippleHarmonics.size()> terms{1};
     for (std::size_t i = 0; i < kRippleHarmonics.size(); ++i) {
@@ -27,10 +31,9 @@ Samples without_ripple(const config::MotorSettings& motor, const Tow& towed) {
     }
     return terms;
   };
-  Samples samples = towed.swinging;
   Fit fit(1 + 2 * kRippleHarmonics.size());
   for (Sample& sample : samples) {
-    sample.voltage_v.q -= static_cast<float>(towed.speed_rad_s * *motor.ld_h * sample.current_a.d);
+    sample.voltage_v.q -= static_cast<float>(speed_rad_s * *motor.ld_h * sample.current_a.d);
     fit.add(terms_at(sample), sample.voltage_v.q);
   }
   const std::vector<double> ripple_v = fit.coefficients();
@@ -58,17 +61,47 @@ Swing swing_at(const config::MotorSettings& motor, std::span<const Sample> sampl
   return {rad_s, current_a, phasor(first, across_v, phase_rad) - drop_v};
 }
 
+/// Between the swing's speed, which favours ripple, and its angle, which favours drift.
+double strength(const Swing& swing) { return swing.rad_s > 0 ? std::abs(swing.emf_v) / std::sqrt(swing.rad_s) : 0; }
+
 Swing strongest_swing(const Study& study, const Samples& samples) {
   Swing best;
   const auto search = [&](double from_rad_s, double to_rad_s, double step) {
     for (int i = 0; from_rad_s * std::pow(step, i) < to_rad_s; ++i) {
       const Swing swing = swing_at(study.belief.motor, samples, study.rate_hz(), from_rad_s * std::pow(step, i));
-      if (std::abs(swing.emf_v) > std::abs(best.emf_v)) best = swing;
+      if (strength(swing) > strength(best)) best = swing;
     }
   };
   search(kSlowestSwingRadS, study.rate_hz() / 4, 1.12);
   if (best.rad_s > 0) search(best.rad_s / 1.1, best.rad_s * 1.1, 1.01);
   return best;
+}
+
+Mechanics mechanics_in(const Study& study, const Grip& grip, double speed_rad_s, const Samples& swinging) {
+  const config::MotorSettings& motor = study.belief.motor;
+  const double current_a =
+      mean(swinging, [](const Sample& s) { return std::sqrt(control::squared(s.current_a)); });
+  // The reactive power, in which neither the resistance nor the dead time has a part.
+  const double reactive = mean(
+      swinging, [](const Sample& s) { return s.voltage_v.q * s.current_a.d - s.voltage_v.d * s.current_a.q; });
+  const double flux_wb = reactive / (speed_rad_s * current_a) - *motor.ld_h * current_a;
+  // What a rotor that is a little off the field puts across it, for each radian.
+  const double pull_wb = flux_wb + (*motor.ld_h - *motor.lq_h) * current_a;
+  const Swing swing = strongest_swing(study, without_ripple(motor, speed_rad_s, swinging));
+  const Complex swing_rad = swing.emf_v / Complex(0, swing.rad_s * pull_wb);
+  if (!(pull_wb > 0.1 * *motor.ld_h * current_a && std::abs(swing_rad) > 0.03 * kNudgeShare && std::abs(swing_rad) < 1))
+    fail_to_follow(grip);
+  // The regulator is not quite stiff, and the current that it lets through acts on the swing too.
+  const double spring_a = current_a - (swing.current_a / swing_rad).real();
+  return {flux_wb, 1.5 * std::pow(*motor.pole_pairs, 2) * pull_wb * spring_a / (swing.rad_s * swing.rad_s)};
+}
+
+/// Adds these shares of the current along the field and across it.
+Task<Samples> nudged(Lab& lab, double along, double across, double current_a) {
+  const drive::Excitation nudge{.into = drive::Excitation::Into::current, .bias = {static_cast<float>(along * current_a), static_cast<float>(across * current_a)}};
+  co_await lab.excite(nudge);
+  co_await lab.wait(along == 0 ? 0.001 : 0.01);
+  co_return co_await lab.record(kSwingingS);
 }
 
 }  // namespace
@@ -79,38 +112,26 @@ Task<Tow> tow(Study& study, Grip& grip, double field_wb) {
   const double speed_rad_s =
       std::min({kFastestTowRadS, 0.3 * study.ceiling_v() / field_wb, spin.limits.velocity_rad_s});
   const double ramp_s = speed_rad_s / spin.limits.acceleration_rad_s2;
-  const double length_rad = speed_rad_s * (ramp_s + kSwingingS + 0.1);
+  const double length_rad = speed_rad_s * (ramp_s + 2 * kSwingingS + 0.2);
   spin.position = control::Position::from_rad(grip.angle_rad() + length_rad);
   spin.limits.velocity_rad_s = speed_rad_s;
   co_await study.demand(spin);
   co_await lab.wait(ramp_s + 0.02);
-  const drive::Excitation nudge{.into = drive::Excitation::Into::current,
-                                .bias = {0, static_cast<float>(kNudgeShare * grip.current_a())}};
-  co_await lab.excite(nudge);
-  co_await lab.wait(0.001);
   Tow towed{speed_rad_s};
-  towed.swinging = co_await lab.record(kSwingingS);
+  towed.swings[0] = co_await nudged(lab, 0, kNudgeShare, grip.current_a());
+  towed.swings[1] = co_await nudged(lab, kSecondCurrentShare - 1, kSecondNudgeShare * kSecondCurrentShare, grip.current_a());
   co_await grip.turn_to(grip.angle_rad() + length_rad, speed_rad_s);
   co_return towed;
 }
 
 Mechanics mechanics_of(const Study& study, const Grip& grip, const Tow& towed) {
-  const config::MotorSettings& motor = study.belief.motor;
-  const double current_a =
-      mean(towed.swinging, [](const Sample& s) { return std::sqrt(control::squared(s.current_a)); });
-  // The reactive power, in which neither the resistance nor the dead time has a part.
-  const double reactive = mean(
-      towed.swinging, [](const Sample& s) { return s.voltage_v.q * s.current_a.d - s.voltage_v.d * s.current_a.q; });
-  const double flux_wb = reactive / (towed.speed_rad_s * current_a) - *motor.ld_h * current_a;
-  // What a rotor that is a little off the field puts across it, for each radian.
-  const double pull_wb = flux_wb + (*motor.ld_h - *motor.lq_h) * current_a;
-  const Swing swing = strongest_swing(study, without_ripple(motor, towed));
-  const Complex swing_rad = swing.emf_v / Complex(0, swing.rad_s * pull_wb);
-  if (!(pull_wb > 0.1 * *motor.ld_h * current_a && std::abs(swing_rad) > 0.03 * kNudgeShare && std::abs(swing_rad) < 1))
-    fail_to_follow(grip);
-  // The regulator is not quite stiff, and the current that it lets through acts on the swing too.
-  const double spring_a = current_a - (swing.current_a / swing_rad).real();
-  return {flux_wb, 1.5 * std::pow(*motor.pole_pairs, 2) * pull_wb * spring_a / (swing.rad_s * swing.rad_s)};
+  constexpr std::string_view kRoute = "a second swing at less current";
+  constexpr std::string_view kRemedy = "Look for a load that is not rigid or not steady, and uncouple it to calibrate";
+  const Mechanics found = mechanics_in(study, grip, towed.speed_rad_s, towed.swings[0]);
+  const Mechanics second = mechanics_in(study, grip, towed.speed_rad_s, towed.swings[1]);
+  require_agreement({"motor.flux_linkage_wb", found.flux_linkage_wb, second.flux_linkage_wb, kRoute, 0.8, 1.25, kRemedy});
+  require_agreement({"motor.inertia_kgm2", found.inertia_kgm2, second.inertia_kgm2, kRoute, 0.67, 1.5, kRemedy});
+  return {found.flux_linkage_wb, std::sqrt(found.inertia_kgm2 * second.inertia_kgm2)};
 }
 
 }  // namespace focd::commission

@@ -10,8 +10,8 @@ namespace focd::commission {
 struct Tow {
   /// Electrical.
   double speed_rad_s = 0;
-  /// At that speed, from a nudge that sets the rotor swinging about the field.
-  Samples swinging;
+  /// At that speed and two currents, each from a nudge that sets the rotor swinging about the field.
+  std::array<Samples, 2> swings;
 };
 
 /// Spins the rotor up with the field, and down again. `field_wb` is roughly the flux linkage along the field.

@@ -14,6 +14,7 @@ struct Inductances {
   double lq_h = 0;
 };
 
-Task<Inductances> measure_inductance(Study& study, Grip& grip);
+/// Figures that are `to_keep` are checked at a second frequency; the others only tune the calibration's own loop.
+Task<Inductances> measure_inductance(Study& study, Grip& grip, bool to_keep);
 
 }  // namespace focd::commission

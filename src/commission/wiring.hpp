@@ -12,4 +12,7 @@ Task<> measure_idle(Study& study);
 /// as the settings say are a Failure; so, always, is an open or shorted phase.
 Task<> survey_wiring(Study& study, bool corrects);
 
+/// Throws Failure if the noise that was measured is too much to run such a motor on.
+void require_quiet_sensors(const Study& study, int pole_pairs);
+
 }  // namespace focd::commission

@@ -17,6 +17,8 @@ struct CurrentBounds {
   /// How much may be fed back into the bus: 1 is all that the peak current makes at this speed, and 0 is nothing.
   /// Below 0 the windings burn that share more than braking gives, which brings the bus down.
   float regeneration_share = 1;
+  /// From 0 to 1 as the bus nears its trip all the same, since the model or the angle is wrong.
+  float overcharge_share = 0;
 };
 
 /// Which bound acted. With `burning` the torque is whole, and only id has been added.
@@ -43,12 +45,21 @@ inline Cut limit_regeneration(Dq& target_a, const CurrentBounds& bounds, float e
   return needed_a2 > peak_a2 ? Cut::regeneration : Cut::burning;
 }
 
+/// Gives up that share of the braking, and dissipates that share of the most that the windings can, whatever the torque.
+inline void relieve_bus(Dq& target_a, const CurrentBounds& bounds, float emf_v) noexcept {
+  if (emf_v * target_a.q < 0) target_a.q *= 1 - bounds.overcharge_share;
+  const float burning_a2 = bounds.overcharge_share * bounds.peak_a * bounds.peak_a - target_a.q * target_a.q;
+  if (burning_a2 > target_a.d * target_a.d) target_a.d = -std::sqrt(burning_a2);
+}
+
 inline Cut bound(Dq& target_a, const CurrentBounds& bounds, float emf_v, float resistance_ohm) noexcept {
   Cut cut = target_a.q < bounds.iq_min_a ? Cut::iq_min : target_a.q > bounds.iq_max_a ? Cut::iq_max : Cut::none;
   if (cut != Cut::none) target_a.q = cut == Cut::iq_min ? bounds.iq_min_a : bounds.iq_max_a;
   if (limit_length(target_a, bounds.peak_a)) cut = Cut::peak;
-  if (bounds.regeneration_share >= 1 || emf_v * target_a.q >= 0) return cut;
-  return std::max(cut, limit_regeneration(target_a, bounds, emf_v, resistance_ohm));
+  if (bounds.regeneration_share >= 1) return cut;
+  if (emf_v * target_a.q < 0) cut = std::max(cut, limit_regeneration(target_a, bounds, emf_v, resistance_ohm));
+  if (bounds.overcharge_share > 0) relieve_bus(target_a, bounds, emf_v);
+  return cut;
 }
 
 }  // namespace focd::control

@@ -101,7 +101,9 @@ Dq CurrentLoop::aim_with_options_a(const CurrentLoopGains& gains, const Measurem
     const ShapedTarget shaped = shaped_target(gains, in, demand, predicted_a);
     out.cut = shaped.cut;
     out.starved = shaped.starved;
-    return out.target_a = shaped.current_a;
+    out.target_a = shaped.current_a;
+    if (demand.bounds.overcharge_share > 0) relieve_bus(out.target_a, demand.bounds, in.rotor.smooth_speed_rad_s);
+    return out.target_a;
   }
   shaper_.rest();
   if (demand.is_voltage) out.target_a = target_for_voltage_a(gains, in.rotor, predicted_a, demand.value);

@@ -15,6 +15,9 @@ constexpr float kNominalIntervalS = 1e-3F;
 /// An edge that misses its expected place by both of these means that the load has changed abruptly.
 constexpr float kSurpriseRad = 0.2F;
 constexpr float kSurpriseInVariances = 9;
+/// How far the edges' scatter follows each, and the most that one counts for.
+constexpr float kScatterShare = 0.05F;
+constexpr float kMostScatterRad2 = 0.09F;
 /// How long the news of an edge may take, through the kernel and the glitch filter.
 constexpr float kNewsS = 300e-6F;
 /// A prediction that is this far beyond an edge that never came is given up: something holds the shaft.
@@ -22,6 +25,8 @@ constexpr float kStalledRad = 1.5F;
 /// After this long without an edge, friction is taken to hold the shaft, and what motion is left fades in the second.
 constexpr float kQuietS = 0.1F;
 constexpr float kFadeS = 0.02F;
+/// A change of torque that would cross a sector in half of that time is taken to break the shaft loose.
+constexpr float kBreakawayRadS2 = 840;
 constexpr float kStillRadS = 1e-3F;
 /// Over longer times the model is worth nothing, and the powers of the time would only lose precision.
 constexpr float kLongestS = 0.2F;
@@ -33,7 +38,7 @@ void EdgeObserver::start(SectorBounds sector, std::int64_t at_ns) noexcept {
   *this = {};
   angle_rad_ = edge_rad_ = sector.middle_rad();
   covariance_ = {.aa = kSectorVarianceRad2, .ss = kAnySpeedRadS * kAnySpeedRadS};
-  at_ns_ = covariance_at_ns_ = edge_at_ns_ = at_ns;
+  at_ns_ = covariance_at_ns_ = edge_at_ns_ = stirred_at_ns_ = at_ns;
 }
 
 void EdgeObserver::predict(float bandwidth_rad_s, float driven_rad_s2, std::int64_t to_ns) noexcept {
@@ -44,7 +49,8 @@ void EdgeObserver::predict(float bandwidth_rad_s, float driven_rad_s2, std::int6
   const float gained_rad_s = (driven_rad_s2 + load_rad_s2_) * elapsed_s;
   angle_rad_ += (speed_rad_s_ + 0.5F * gained_rad_s) * elapsed_s;
   speed_rad_s_ += gained_rad_s;
-  if (to_seconds(to_ns - edge_at_ns_) < kQuietS) return;
+  if (!is_quiet()) return;
+  if (std::abs(driven_rad_s2 + load_rad_s2_) > kBreakawayRadS2) return break_away();
   const float fade = elapsed_s / (elapsed_s + kFadeS);
   load_rad_s2_ -= fade * (driven_rad_s2 + load_rad_s2_);
   speed_rad_s_ -= fade * speed_rad_s_;
@@ -52,6 +58,15 @@ void EdgeObserver::predict(float bandwidth_rad_s, float driven_rad_s2, std::int6
   speed_rad_s_ = 0;
   load_rad_s2_ = -driven_rad_s2;
 }
+
+/// The rotor may have rested anywhere in its sector, so the first edge may be a whole sector away.
+void EdgeObserver::break_away() noexcept {
+  stirred_at_ns_ = covariance_at_ns_ = at_ns_;
+  covariance_ = {.aa = kSectorVarianceRad2};
+  broke_away_at_rad_ = angle_rad_;
+}
+
+bool EdgeObserver::is_quiet() const noexcept { return to_seconds(at_ns_ - stirred_at_ns_) >= kQuietS; }
 
 /// The load wanders as integrated white noise.
 EdgeObserver::Covariance EdgeObserver::covariance_after(float elapsed_s) const noexcept {
@@ -82,7 +97,9 @@ void EdgeObserver::cross(float edge_rad, float doubt_rad, int way, std::int64_t 
   const float since_s = to_seconds(at_ns - edge_at_ns_);
   run_for(-ago_s);
   const float error_rad = edge_rad - angle_rad_;
-  const float variance_rad2 = doubt_rad * doubt_rad;
+  // Edges that are worse than they are said to be would otherwise each be a surprise, and the speed would never settle.
+  const float variance_rad2 = std::max(doubt_rad * doubt_rad, scatter_rad2_);
+  if (interpolates()) scatter_rad2_ += kScatterShare * (0.25F * std::min(error_rad * error_rad, kMostScatterRad2) - scatter_rad2_);
   const Covariance c = covariance_after(to_seconds(at_ns - covariance_at_ns_));
   const bool near = std::abs(error_rad) < kSurpriseRad;
   if (near || error_rad * error_rad < kSurpriseInVariances * (c.aa + variance_rad2)) {
@@ -97,7 +114,8 @@ void EdgeObserver::cross(float edge_rad, float doubt_rad, int way, std::int64_t 
   interval_s_ = way == way_ ? since_s : 0;
   way_ = way;
   edge_rad_ = edge_rad;
-  edge_at_ns_ = covariance_at_ns_ = at_ns;
+  edge_at_ns_ = covariance_at_ns_ = stirred_at_ns_ = at_ns;
+  broke_away_at_rad_.reset();
 }
 
 void EdgeObserver::correct(const Covariance& c, float error_rad, float variance_rad2) noexcept {
@@ -136,7 +154,9 @@ SectorMotion EdgeObserver::confine(SectorBounds sector) noexcept {
   const float within_rad = std::clamp(angle_rad_, sector.low_rad - slack_rad, sector.high_rad + slack_rad);
   const float beyond_rad = std::abs(angle_rad_ - within_rad);
   if (beyond_rad == 0) return {angle_rad_, speed_rad_s_, driven_rad_s2_ + load_rad_s2_};
-  if (!(beyond_rad < kStalledRad) || to_seconds(at_ns_ - edge_at_ns_) > kQuietS) {
+  if (broke_away_at_rad_ && !is_quiet() && std::abs(angle_rad_ - *broke_away_at_rad_) < sector.high_rad - sector.low_rad)
+    return {within_rad, speed_rad_s_, driven_rad_s2_ + load_rad_s2_};
+  if (!(beyond_rad < kStalledRad) || is_quiet()) {
     stall(std::clamp(angle_rad_, sector.low_rad, sector.high_rad));
     return {angle_rad_};
   }
@@ -148,6 +168,7 @@ SectorMotion EdgeObserver::confine(SectorBounds sector) noexcept {
 void EdgeObserver::stall(float at_rad) noexcept {
   angle_rad_ = at_rad;
   speed_rad_s_ = interval_s_ = 0;
+  broke_away_at_rad_.reset();
   load_rad_s2_ = -driven_rad_s2_;
   covariance_ = {.aa = kSectorVarianceRad2};
   covariance_at_ns_ = at_ns_;

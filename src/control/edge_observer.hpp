@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 namespace focd::control {
 
@@ -53,6 +54,8 @@ class EdgeObserver {
   void correct(const Covariance& c, float error_rad, float variance_rad2) noexcept;
   void start_over(float edge_rad, float error_rad, float variance_rad2, float elapsed_s) noexcept;
   void stall(float at_rad) noexcept;
+  void break_away() noexcept;
+  [[nodiscard]] bool is_quiet() const noexcept;
 
   float angle_rad_ = 0;
   float speed_rad_s_ = 0;
@@ -63,8 +66,13 @@ class EdgeObserver {
   std::int64_t at_ns_ = 0;
   std::int64_t covariance_at_ns_ = 0;
   std::int64_t edge_at_ns_ = 0;
+  /// The last edge, or the last breakaway if that was later; and the angle at a breakaway that no edge has followed yet.
+  std::int64_t stirred_at_ns_ = 0;
+  std::optional<float> broke_away_at_rad_;
   int way_ = 0;
   float edge_rad_ = 0;
+  /// The variance of an edge, by how far they have been from where they were expected.
+  float scatter_rad2_ = 0;
   /// In a row, counted up to two.
   int expected_edges_ = 0;
   /// Between the last two edges; 0 unless both went the same way.

@@ -82,7 +82,7 @@ double sensor_error_nm_per_rad(const MotionLoopModel& loop, double error_rad_s) 
   const double w = loop.observer_rad_s;
   const Complex poles = (s + w) * (s + w) * (s + w);
   const Complex to_position = 1.0 - s * s * s / poles;
-  const Complex to_velocity = s * w * w * (3.0 * s + w) / poles;
+  const Complex to_velocity = s * w * w * (3.0 * s + w + loop.prediction_s * w * s) / poles;
   const Complex regulator = loop.velocity.kp + loop.velocity.ki / s;
   // The observer knows the torque, so the shaft's own motion passes it unchanged.
   const Complex open_loop = regulator * (s + loop.position_kp_per_s) / (loop.inertia_kgm2 * s * s);

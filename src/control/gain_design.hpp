@@ -33,6 +33,8 @@ struct MotionLoopModel {
   PiGains velocity;
   double position_kp_per_s = 0;
   double observer_rad_s = 0;
+  /// How far ahead the shaft is predicted, to make up for the torque filters.
+  double prediction_s = 0;
 };
 
 /// The torque's amplitude for each radian of a sensor error that repeats at `error_rad_s`.

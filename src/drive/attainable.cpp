@@ -9,8 +9,6 @@
 namespace focd::drive {
 namespace {
 
-/// The share of the current that is there which a move may spend on acceleration. The rest is for the regulator.
-constexpr double kPlannedShare = 0.9;
 /// The share of the voltage that may go to the winding's resistance. The rest is for changing the current.
 constexpr double kResistiveShare = 0.8;
 /// Without a sensor nothing corrects a lag, so the field may use only this share of its torque to accelerate.
@@ -33,7 +31,7 @@ double braking_rad_s2(const Tuning& tuning, float peak_a, float bus_v, double sp
                               : current_a;
   const double power_w = braking_power_w(tuning.restraints.sink_power_w, motor.resistance_ohm, current_a);
   const double peak_nm = torque_a * motor.torque_nm_per_a();
-  const double smooth_nm = std::clamp(peak_nm - tuning.sensor_ripple_nm, 0.5 * peak_nm, kPlannedShare * peak_nm);
+  const double smooth_nm = std::clamp(peak_nm - tuning.sensor_ripple_nm, 0.5 * peak_nm, tuning.planned_share * peak_nm);
   return (power_w < smooth_nm * speed_rad_s ? power_w / speed_rad_s : smooth_nm) / tuning.inertia_kgm2;
 }
 

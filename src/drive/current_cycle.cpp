@@ -82,6 +82,7 @@ void CurrentCycle::obey(const Command& command) noexcept {
     case Command::Kind::enable:
       if (stage_ != Stage::off || status_.fault) break;
       currents_.begin_zeroing();
+      regeneration_ = {};
       stage_ = Stage::zeroing;
       timed_out_ = false;
       break;
@@ -208,7 +209,7 @@ void CurrentCycle::sense() noexcept {
   lead_ = {};
   if (leads) lead_.angle = sin_cos({rotor_.angle.fraction - shaft_.rotor(tuning(), at).angle.fraction});
   if (stage_ <= Stage::zeroing) output_.measured_a = park(clarke(currents_.phase_a()), sin_cos(rotor_.angle));
-  regeneration_.observe(tuning(), row.bus_v, rotor_.smooth_speed_rad_s, output_.measured_a);
+  regeneration_.observe(tuning(), row.bus_v, rotor_, output_);
 }
 
 void CurrentCycle::time_output() noexcept {
@@ -332,11 +333,11 @@ control::Measurement CurrentCycle::measurement(Nanoseconds now) const noexcept {
 control::CurrentBounds CurrentCycle::bounds() const noexcept {
   const Allowance& allowance = links_.allowance.value();
   const bool own_torque = sets_torque(demand_.mode);
-  const float peak_a = std::min(allowance.peak.current_a, tuning().current_limit_a);
-  return {.peak_a = peak_a,
-          .iq_min_a = -(own_torque ? allowance.direct_backward : allowance.backward).current_a,
-          .iq_max_a = (own_torque ? allowance.direct_forward : allowance.forward).current_a,
-          .regeneration_share = regeneration_.share(tuning(), peak_a)};
+  control::CurrentBounds bounds{.peak_a = std::min(allowance.peak.current_a, tuning().current_limit_a),
+                                .iq_min_a = -(own_torque ? allowance.direct_backward : allowance.backward).current_a,
+                                .iq_max_a = (own_torque ? allowance.direct_forward : allowance.forward).current_a};
+  regeneration_.limit(tuning(), bounds);
+  return bounds;
 }
 
 }  // namespace focd::drive

@@ -31,6 +31,9 @@ struct Excitation {
     return {static_cast<std::uint32_t>(static_cast<std::uint64_t>(at - from) * phase_per_ns >> 32)};
   }
 
+  /// Whether it is more than a steady bias.
+  [[nodiscard]] bool swings() const noexcept { return into != Into::nothing && phase_per_ns != 0; }
+
   /// `base` with the signal added, if it is meant for `input`.
   [[nodiscard]] Dq added_to(Dq base, Into input, hal::Nanoseconds at) const noexcept {
     if (into != input) return base;

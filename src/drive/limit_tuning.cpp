@@ -120,7 +120,7 @@ Restraints make_restraints(const config::Settings& resolved, const Tuning& tunin
           .regeneration_share_per_v = narrow(1 / ((kFadeEndShare - kFadeStartShare) * limits.bus_max_v)),
           .most_regeneration_share = blind ? kBlindRegenerationShare : 1,
           .sink_power_w = narrow(sink_power_w(resolved)),
-          .supply_blocks = !limits.supply_can_sink,
+          .bus_can_fill = !limits.supply_can_sink && !blind,
           .stops_on_timeout = resolved.control.on_timeout == config::TimeoutAction::ramp,
           .can_brake = tuning.modelled && tuning.inertia_kgm2 > 0};
 }

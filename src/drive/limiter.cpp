@@ -44,21 +44,6 @@ float approach_rad_s(const Tuning& tuning, float most_rad_s2, double room_rad) n
          knee_rad_s;
 }
 
-/// A proportional speed loop as a ceiling. The load is added, so that a held shaft gets its whole torque and a
-/// driven one is braked to the limit.
-Ceiling speed_ceiling(const Tuning& tuning, const Feedback& feedback, const control::Motion& shaft, float top_rad_s,
-                      float most_rad_s2, int direction) noexcept {
-  const auto sign = static_cast<float>(direction);
-  const float near_rad_s =
-      approach_rad_s(tuning, most_rad_s2, room_rad(tuning.restraints, shaft.position - feedback.origin, direction));
-  const float accelerating_a = tuning.inertia_kgm2 * shaft.acceleration_rad_s2 * tuning.amps_per_nm;
-  const float load_a =
-      tuning.inertia_kgm2 > 0 ? tuning.current.shaping.torque_a(feedback.current_a) - accelerating_a : 0;
-  const float spare_rad_s = std::min(top_rad_s, near_rad_s) - sign * shaft.velocity_rad_s;
-  return {sign * load_a + tuning.restraints.speed_gain_a_s_per_rad * spare_rad_s,
-          near_rad_s < top_rad_s ? Limit::position : Limit::velocity};
-}
-
 Fault check_slow_channels(const Trips& trips, const Feedback& feedback) noexcept {
   const SlowReadings& slow = feedback.slow;
   if (trips.slow_stale_ns && feedback.at - slow.at > *trips.slow_stale_ns) {
@@ -99,14 +84,40 @@ Allowance Limiter::step(const Tuning& tuning, const Feedback& feedback, const co
   }
   const float most_rad_s2 = stopping_rad_s2(tuning, feedback, allowance.peak.current_a);
   follow_speed_limit(tuning, feedback, elapsed_s);
-  allowance.direct_forward = speed_ceiling(tuning, feedback, shaft, top_rad_s_, most_rad_s2, 1);
+  follow_load(tuning, feedback, elapsed_s);
+  allowance.direct_forward = speed_ceiling(tuning, feedback, shaft, most_rad_s2, 1);
   allowance.direct_forward.lower_to(allowance.forward.current_a, allowance.forward.limit);
-  allowance.direct_backward = speed_ceiling(tuning, feedback, shaft, top_rad_s_, most_rad_s2, -1);
+  allowance.direct_backward = speed_ceiling(tuning, feedback, shaft, most_rad_s2, -1);
   allowance.direct_backward.lower_to(allowance.backward.current_a, allowance.backward.limit);
 
   allowance.fault = check_speed(tuning.trips, feedback, elapsed_ns);
   if (!allowance.fault) allowance.fault = check_slow_channels(tuning.trips, feedback);
   return allowance;
+}
+
+/// A proportional speed loop as a ceiling. The load is added, so that a held shaft gets its whole torque and a
+/// driven one is braked to the limit.
+Ceiling Limiter::speed_ceiling(const Tuning& tuning, const Feedback& feedback, const control::Motion& shaft,
+                               float most_rad_s2, int direction) const noexcept {
+  const auto sign = static_cast<float>(direction);
+  const float near_rad_s =
+      approach_rad_s(tuning, most_rad_s2, room_rad(tuning.restraints, shaft.position - feedback.origin, direction));
+  const float spare_rad_s = std::min(top_rad_s_, near_rad_s) - sign * shaft.velocity_rad_s;
+  return {sign * load_a_ + tuning.restraints.speed_gain_a_s_per_rad * spare_rad_s,
+          near_rad_s < top_rad_s_ ? Limit::position : Limit::velocity};
+}
+
+/// Where the observer is quicker than the velocity loop, its estimate of the load has more of the sensor's errors in it
+/// than the loop's gains were chosen for. So it is slowed to the loop's pace.
+void Limiter::follow_load(const Tuning& tuning, const Feedback& feedback, float elapsed_s) noexcept {
+  if (tuning.inertia_kgm2 == 0 || tuning.motion.velocity_kp_nm_s_per_rad == 0) {
+    load_a_ = 0;
+    return;
+  }
+  const float accelerating_a = tuning.inertia_kgm2 * feedback.shaft.acceleration_rad_s2 * tuning.amps_per_nm;
+  const float load_a = tuning.current.shaping.torque_a(feedback.current_a) - accelerating_a;
+  const float lag_s = tuning.inertia_kgm2 / tuning.motion.velocity_kp_nm_s_per_rad - 1 / tuning.observer.bandwidth_rad_s;
+  load_a_ = lag_s > 0 ? std::lerp(load_a_, load_a, elapsed_s / (elapsed_s + lag_s)) : load_a;
 }
 
 /// A limit that is lowered below the shaft's speed, or that the shaft is beyond at `enable`, comes down as a ramp.

@@ -12,6 +12,9 @@ class Limiter {
 
  private:
   [[nodiscard]] Ceiling peak(const Tuning& tuning, const Feedback& feedback) const noexcept;
+  [[nodiscard]] Ceiling speed_ceiling(const Tuning& tuning, const Feedback& feedback, const control::Motion& shaft,
+                                      float most_rad_s2, int direction) const noexcept;
+  void follow_load(const Tuning& tuning, const Feedback& feedback, float elapsed_s) noexcept;
   void follow_speed_limit(const Tuning& tuning, const Feedback& feedback, float elapsed_s) noexcept;
   Fault check_speed(const Trips& trips, const Feedback& feedback, Nanoseconds elapsed_ns) noexcept;
 
@@ -19,6 +22,8 @@ class Limiter {
   double heat_a2_ = 0;
   /// The speed limit in force for the modes that set the torque.
   float top_rad_s_ = 0;
+  /// The torque that the load takes.
+  float load_a_ = 0;
   float overspeed_rad_s_ = 0;
   Nanoseconds too_fast_ns_ = 0;
   Nanoseconds last_at_ = 0;

@@ -24,6 +24,9 @@ control::TorqueFilterSpec torque_filter_spec(const config::ControlSettings& cont
 /// Fills in the sensor's absent noise and eccentricity.
 void resolve_sensor_errors(config::Settings& settings);
 
+/// The rms noise to allow for, once those are resolved.
+double expected_noise_rad(const config::Settings& settings);
+
 /// The highest velocity bandwidth that suits the machine. The motor, the current loop and the sensor are resolved.
 BandwidthLimit velocity_bandwidth_limit(const config::Settings& settings, double noise_share = kDerivedNoiseShare);
 

@@ -11,11 +11,12 @@
 namespace focd::drive {
 namespace {
 
-/// The shaft has arrived once its error, smoothed over the first, has been within the tolerance for the second.
+/// The error that is held against the arrival tolerance is smoothed over this time.
 constexpr float kErrorSmoothingS = 0.005F;
-constexpr Nanoseconds kSettleNs = 20'000'000;
 /// How far a setpoint may lead a shaft that cannot follow, as the share of the peak torque that the lead asks for.
 constexpr float kLeashShare = 0.25F;
+/// A stop has little room if the soft limit is within this many times its own distance.
+constexpr double kTightRoomRatio = 1.25;
 
 control::Setpoint to_setpoint(const control::Motion& motion) noexcept {
   return {motion.position, motion.velocity_rad_s, motion.acceleration_rad_s2};
@@ -66,6 +67,7 @@ void ProfiledMotion::begin(const OuterInput& in, const Demand& demand, const Ref
 void ProfiledMotion::take_up(const Demand& demand) noexcept {
   demand_ = demand;
   target_ = demand.mode == Mode::move ? std::optional(demand.position) : std::nullopt;
+  trailing_rad_s_ = 0;
   just_begun_ = true;
   profile_ended_ = false;
   settled_ns_ = 0;
@@ -102,10 +104,7 @@ Reference ProfiledMotion::step(const OuterInput& in, Servo& servo) noexcept {
   trajectory_.advance(std::exchange(just_begun_, false) ? 0 : in.elapsed_ns);
   const bool open_loop = demand_.mode == Mode::open_loop;
   if (!open_loop) wait_for_shaft(in, servo.saturated());
-  if (demand_.mode == Mode::stop && !target_ && trajectory_.finished() && servo.saturated() == 0) {
-    target_ = in.shaft.position;
-    plan(in, {*target_});
-  }
+  if (demand_.mode == Mode::stop && !target_) hold_once_stopped(in, servo.saturated());
 
   const control::Setpoint& setpoint = trajectory_.setpoint();
   const float acceleration_rad_s2 = feed_forward_rad_s2(in);
@@ -131,6 +130,19 @@ Reference ProfiledMotion::step(const OuterInput& in, Servo& servo) noexcept {
     reference.fault = {FaultCode::following_error, error_rad, *most_rad};
   }
   return reference;
+}
+
+/// A shaft that trails the ramp is let run out first, so that it does not have to come back.
+void ProfiledMotion::hold_once_stopped(const OuterInput& in, int saturated) noexcept {
+  const float velocity_rad_s = in.shaft.velocity_rad_s;
+  if (!trajectory_.finished() || saturated != 0) {
+    trailing_rad_s_ = velocity_rad_s;
+    return;
+  }
+  const float overshoot_rad = std::abs(velocity_rad_s) * in.tuning.inertia_kgm2 / in.tuning.motion.velocity_kp_nm_s_per_rad;
+  if (velocity_rad_s * trailing_rad_s_ > 0 && overshoot_rad > in.tuning.arrival_tolerance_rad) return;
+  target_ = in.shaft.position;
+  plan(in, {*target_});
 }
 
 /// Tells the loops how much of the present torque is not the load's.
@@ -192,9 +204,24 @@ void ProfiledMotion::plan_velocity(const OuterInput& in, const control::Setpoint
   const int direction = demand_.velocity_rad_s > 0 ? 1 : -1;
   const double room = room_rad(in.tuning.restraints, from.position - in.origin, direction);
   fenced_ = demand_.velocity_rad_s != 0 && std::isfinite(room);
-  if (!fenced_) return trajectory_.plan_velocity(from, demand_.velocity_rad_s, firm_enough(in, within, from));
+  if (!fenced_) {
+    trajectory_.plan_velocity(from, demand_.velocity_rad_s, firm_enough(in, within, from));
+    if (demand_.mode == Mode::stop) aim_stop_near_soft_limit(in, from);
+    return;
+  }
   const control::Position fence = from.position + control::Position::from_rad(direction * std::max(room, 0.0));
   trajectory_.plan_move(from, fence, firm_enough(in, attainable(in, within, from, fence), from));
+}
+
+/// The velocity loop alone lets the shaft run further than the ramp. With little room, the stop is a move to its end.
+void ProfiledMotion::aim_stop_near_soft_limit(const OuterInput& in, const control::Setpoint& from) noexcept {
+  const int direction = from.velocity_rad_s > 0 ? 1 : -1;
+  const control::Reach reach = control::stopping_reach(from.velocity_rad_s, from.acceleration_rad_s2, trajectory_.limits());
+  const double stop_rad = direction > 0 ? reach.forward_rad : reach.backward_rad;
+  const double room = room_rad(in.tuning.restraints, from.position - in.origin, direction);
+  if (room < 0 || room > kTightRoomRatio * stop_rad || stop_rad > room + in.tuning.arrival_tolerance_rad) return;
+  target_ = from.position + control::Position::from_rad(direction * stop_rad);
+  trajectory_.plan_move(from, *target_, {in.tuning.limits.velocity_rad_s, earlier_.acceleration_rad_s2, earlier_.jerk_rad_s3});
 }
 
 /// Limits that are lowered under way must not swing the shaft backwards, past its top speed or past a soft limit.
@@ -275,7 +302,7 @@ Progress ProfiledMotion::judge_progress(const OuterInput& in) noexcept {
   const float error_rad = control::distance_rad(in.shaft.position, *target_);
   smooth_error_rad_ += (error_rad - smooth_error_rad_) * elapsed_s / (elapsed_s + kErrorSmoothingS);
   settled_ns_ = std::abs(smooth_error_rad_) <= in.tuning.arrival_tolerance_rad ? settled_ns_ + in.elapsed_ns : 0;
-  return settled_ns_ >= kSettleNs ? Progress::arrived : Progress::profile_ended;
+  return settled_ns_ >= in.tuning.settle_ns ? Progress::arrived : Progress::profile_ended;
 }
 
 }  // namespace focd::drive

@@ -22,8 +22,10 @@ class ProfiledMotion {
   void start_if_due(const OuterInput& in) noexcept;
   void plan(const OuterInput& in, control::Setpoint from) noexcept;
   void plan_velocity(const OuterInput& in, const control::Setpoint& from) noexcept;
+  void aim_stop_near_soft_limit(const OuterInput& in, const control::Setpoint& from) noexcept;
   control::MotionLimits firm_enough(const OuterInput& in, const control::MotionLimits& asked,
                                     const control::Setpoint& from) noexcept;
+  void hold_once_stopped(const OuterInput& in, int saturated) noexcept;
   void hand_over(const Tuning& tuning, Servo& servo) noexcept;
   [[nodiscard]] Limit active_limit(const OuterInput& in, int saturated) const noexcept;
   void wait_for_shaft(const OuterInput& in, int saturated) noexcept;
@@ -46,6 +48,8 @@ class ProfiledMotion {
   bool firmer_for_fence_ = false;
   /// The acceleration that the shaft had when the profile took over, until the first step.
   std::optional<double> inherited_rad_s2_;
+  /// The shaft's velocity as a stop's ramp ended.
+  float trailing_rad_s_ = 0;
   bool just_begun_ = false;
   bool profile_ended_ = false;
   float smooth_error_rad_ = 0;

@@ -8,7 +8,9 @@ void Servo::release() noexcept { *this = {}; }
 
 float Servo::step_nm(const OuterInput& in, control::MotionLoop loop, const control::Setpoint& setpoint,
                      float forward_nm) noexcept {
-  const control::MotionError error{control::distance_rad(in.shaft.position, setpoint.position),
+  const float error_rad = control::distance_rad(in.shaft.position, setpoint.position);
+  const float band_rad = in.tuning.dead_band_rad;
+  const control::MotionError error{error_rad - std::clamp(error_rad, -band_rad, band_rad),
                                    static_cast<float>(setpoint.velocity_rad_s) - in.shaft.velocity_rad_s};
   const control::Correction correction = control::correction(in.tuning.motion, loop, error);
   if (resuming_ || loop != loop_) {

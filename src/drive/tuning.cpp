@@ -23,6 +23,16 @@ constexpr double kUnknownWindingBandwidthHz = 100;
 constexpr double kFluxTimesKv = 60 / (kTurnRad * std::numbers::sqrt3);
 /// The share of the peak torque that a profile may spend on acceleration. The rest is for the regulator.
 constexpr double kAccelerationShare = 0.9;
+/// With a soft limit to keep there is room too for an inertia that is a quarter more than the drive believes.
+constexpr double kLimitedAccelerationShare = 0.72;
+/// What is left of the torque when the current is placed only to a sector.
+constexpr double kSectorTorqueShare = 0.87;
+/// A shaft that still turns takes far longer to leave a Hall sector than an encoder's tolerance.
+constexpr Nanoseconds kSettleNs = 20'000'000;
+constexpr Nanoseconds kCoarseSettleNs = 80'000'000;
+/// In steps of the sensor: the least arrival tolerance, and the dead band of Hall switches.
+constexpr double kArrivalSteps = 1.5;
+constexpr double kDeadBandSteps = 0.4;
 
 control::Winding winding(const config::MotorSettings& motor, std::optional<double> inductance_h) {
   return {motor.resistance_ohm.value_or(kUnknownWinding.resistance_ohm),
@@ -81,6 +91,13 @@ control::MotionLimits motion_limits(const Settings& s, const control::Shaping& s
     limits.acceleration_rad_s2 = std::min(limits.acceleration_rad_s2, possible_rad_s2);
   }
   return limits;
+}
+
+double planned_share(const Settings& s) {
+  const bool limited = s.limits.position_min_rad || s.limits.position_max_rad;
+  const bool by_sectors =
+      s.board.position_sensor.type == hal::PositionSensorType::hall || s.control.modulation == config::Modulation::six_step;
+  return (limited ? kLimitedAccelerationShare : kAccelerationShare) * (by_sectors ? kSectorTorqueShare : 1);
 }
 
 SensorWiring sensor_wiring(const hal::AdcSpec& adc) {
@@ -147,7 +164,10 @@ Tuning make_tuning(const Settings& given) {
   tuning.current_limit_a = narrow(s.limits.current_a);
   tuning.current.shaping = make_shaping(s, tuning.modelled);
   tuning.limits = motion_limits(s, tuning.current.shaping, nm_per_a);
-  tuning.arrival_tolerance_rad = narrow(std::max(s.control.arrival_tolerance_rad, sensor_step_rad(s)));
+  tuning.arrival_tolerance_rad = narrow(std::max(s.control.arrival_tolerance_rad, kArrivalSteps * sensor_step_rad(s)));
+  tuning.dead_band_rad = narrow(sensor.type == hal::PositionSensorType::hall ? kDeadBandSteps * sensor_step_rad(s) : 0);
+  tuning.settle_ns = sensor.type == hal::PositionSensorType::hall ? kCoarseSettleNs : kSettleNs;
+  tuning.planned_share = narrow(planned_share(s));
   tuning.sensor_ripple_nm = narrow(sensor_ripple_nm(s));
   tuning.trips = make_trips(s);
   tuning.restraints = make_restraints(s, tuning);

@@ -71,8 +71,8 @@ struct Restraints {
   float most_regeneration_share = 0;
   /// The braking power that the supply and the brake resistor take. The winding takes some more.
   float sink_power_w = 0;
-  /// Whether the supply takes nothing back, so that braking fills the bus capacitor.
-  bool supply_blocks = false;
+  /// Whether the supply takes nothing back, so that braking fills the capacitor, and each cycle sees that.
+  bool bus_can_fill = false;
   /// Whether a timeout is to stop the motor, and whether the loops know enough to do so.
   bool stops_on_timeout = false;
   bool can_brake = false;
@@ -105,8 +105,14 @@ struct Tuning {
   float amps_per_nm = 0;
   float current_limit_a = 0;
   control::MotionLimits limits;
-  /// At least a step of the sensor.
+  /// No finer than the sensor can show.
   float arrival_tolerance_rad = 0;
+  /// A position error that the sensor cannot show, and that the loops leave alone rather than hunt about it.
+  float dead_band_rad = 0;
+  /// How long the shaft must stay within that to have arrived.
+  Nanoseconds settle_ns = 0;
+  /// The share of the peak torque that a plan may count on for braking.
+  float planned_share = 0;
   /// The most that the loops make of the sensor's eccentricity.
   float sensor_ripple_nm = 0;
   Trips trips;

@@ -71,6 +71,11 @@ bool Experiment::done() const {
   } catch (const Failure& failure) {
     throw Refusal(failure.code(), fmt::format("{} stopped at {}: {}", command_, step_, failure.what()));
   } catch (const Refusal& refusal) {
+    if (command_ == "calibrate" && status.fault.code == drive::FaultCode::oscillation) {
+      // The fault's own advice is about gains, and these are not the user's.
+      throw Refusal(refusal.code(), fmt::format("calibrate stopped at {}: {}. Then run `clear`", step_,
+                                                commission::oscillation_failure(status.fault.value).what()));
+    }
     if (step_ == "wiring" && refusal.code() == "overcurrent") {
       throw Refusal(refusal.code(),
                     "calibrate stopped at wiring: the smallest voltage drove an overcurrent. There is a short between "

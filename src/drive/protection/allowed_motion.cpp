@@ -62,7 +62,7 @@ AllowedSpeed AllowedMotion::step(const Tuning& tuning, const Order& order, const
   const AllowedSpeed top{kSpeedMargin * static_cast<float>(tuning.limits.velocity_rad_s), FaultCode::past_speed_limit};
   const AllowedSpeed stopping = demand.mode == Mode::stop ? in_stop(tuning, now, top) : top;
   if (is_past_soft_limit(tuning, order, now)) return {0, FaultCode::past_soft_limit};
-  if (order.excitation.into != Excitation::Into::nothing) return top;
+  if (order.excitation.swings()) return top;
   switch (demand.mode) {
     case Mode::stop: return stopping;
     case Mode::velocity: return at_velocity(demand.velocity_rad_s, now, top);

@@ -66,7 +66,7 @@ Fault OscillationCheck::step(const Tuning& tuning, Mode mode, const Observation&
   turned_a_ = std::exchange(furthest_a_, now.torque_a);
   way_ = -way_;
   reverse(tuning, now.at);
-  const bool lasting = reversals_ >= kLastingReversals && control::to_seconds(last_at_ - first_at_) >= kLastingS;
+  const bool lasting = unexplained_ >= kLastingReversals && control::to_seconds(last_at_ - first_at_) >= kLastingS;
   return lasting ? suspicion() : Fault{};
 }
 
@@ -77,8 +77,9 @@ void OscillationCheck::reverse(const Tuning& tuning, Nanoseconds at) noexcept {
                                              kGapHalfPeriods * control::to_seconds(last_at_ - first_at_));
   const bool asked = excused_ >= 1;
   if (asked) excused_ -= 1;
-  if (asked || !in_row || (gap_s > kQuickestHandS && !is_self_excited(tuning))) {
-    reversals_ = 0;
+  unexplained_ += asked ? -1 : 1;
+  if (unexplained_ <= 0 || !in_row || (gap_s > kQuickestHandS && !is_self_excited(tuning))) {
+    reversals_ = unexplained_ = 0;
     first_at_ = at;
   }
   ++reversals_;
@@ -101,7 +102,7 @@ bool OscillationCheck::is_self_excited(const Tuning& tuning) const noexcept {
 void OscillationCheck::review(const Tuning& tuning, const Order& order, const Review& now) noexcept {
   if (later_.duration_s > kLongestHalfPeriodS) {
     later_ = earlier_ = {};
-    reversals_ = 0;
+    reversals_ = unexplained_ = 0;
   }
   later_.duration_s += now.elapsed_s;
   later_.moved_rad += now.moved_rad;
@@ -115,7 +116,7 @@ void OscillationCheck::review(const Tuning& tuning, const Order& order, const Re
 
   // A test signal, detents and a path reverse the torque as they go.
   const Demand& demand = order.demand;
-  if (order.excitation.into != Excitation::Into::nothing) excuse(kMostExcused);
+  if (order.excitation.swings()) excuse(kMostExcused);
   excuse(static_cast<float>(demand.force.detents) * std::abs(now.velocity_rad_s) * now.elapsed_s);
   const float planned_change_rad_s2 = order.plan.acceleration_rad_s2 - std::exchange(planned_rad_s2_, order.plan.acceleration_rad_s2);
   if (demand.mode == Mode::follow || demand.mode == Mode::home)
@@ -130,7 +131,7 @@ void OscillationCheck::note_demand(const Tuning& tuning, const Demand& before, c
 void OscillationCheck::excuse(float reversals) noexcept { excused_ = std::min(excused_ + reversals, kMostExcused); }
 
 Fault OscillationCheck::suspicion() const noexcept {
-  if (reversals_ < kLastingReversals / 2) return {};
+  if (unexplained_ < kLastingReversals / 2) return {};
   const float half_period_s = control::to_seconds(last_at_ - first_at_) / static_cast<float>(reversals_ - 1);
   if (later_.duration_s > kGapHalfPeriods * half_period_s) return {};
   return {FaultCode::oscillation, 0.5F / half_period_s, amplitude_a_};

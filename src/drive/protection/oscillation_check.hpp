@@ -44,8 +44,9 @@ class OscillationCheck {
   float swing_a_ = HUGE_VALF;
   float excused_ = 0;
   float planned_rad_s2_ = 0;
-  /// The unbroken row of reversals.
+  /// The unbroken row of reversals, and how many more of them were not asked for than were.
   int reversals_ = 0;
+  int unexplained_ = 0;
   Nanoseconds first_at_ = 0;
   Nanoseconds last_at_ = 0;
   HalfPeriod earlier_;

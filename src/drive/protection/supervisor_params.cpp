@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "drive/limit_tuning.hpp"
+#include "drive/motion_tuning.hpp"
 
 namespace focd::drive {
 namespace {
@@ -31,7 +32,7 @@ SupervisorParams make_supervisor_params(const config::Settings& resolved, const 
   const hal::PositionSensorSpec& sensor = resolved.board.position_sensor;
   const bool coarse = sensor.type == hal::PositionSensorType::hall;
   const double step_rad = sensor_step_rad(resolved);
-  const double resolution_rad = coarse ? step_rad : std::max(step_rad, 3 * *sensor.noise_rad);
+  const double resolution_rad = coarse ? step_rad : std::max(step_rad, 3 * expected_noise_rad(resolved));
   const double smoothing_s = coarse ? kCoarseSmoothingS : kFineSmoothingS;
   const double still_rad_s = std::max(resolution_rad / smoothing_s, kLeastStillShare * tuning.limits.velocity_rad_s);
 
@@ -46,6 +47,8 @@ SupervisorParams make_supervisor_params(const config::Settings& resolved, const 
   const double braking_smoothing_s = smoothing_s / 4;
   const double braking_per_s = kBrakingPhaseRad / (braking_smoothing_s + 4 / resolved.control.current_rate_hz);
   const bool knows_torque = knows_motor(resolved.motor) && (tuning.aligned || tuning.sensorless.on);
+  // On a heavy shaft, what cannot be told from rest must not ask for the whole current.
+  const double braking_gain = std::min(braking_per_s * tuning.inertia_kgm2 * tuning.amps_per_nm, 0.25 * tuning.current_limit_a / still_rad_s);
   return {.smoothing_s = narrow(smoothing_s),
           .still_rad_s = narrow(still_rad_s),
           .margin_rad = narrow(kLeastMarginRad + 2 * resolution_rad),
@@ -53,7 +56,7 @@ SupervisorParams make_supervisor_params(const config::Settings& resolved, const 
           .least_fall_a = noticed_a(0.5 * tuning.motion.velocity_ki_nm_per_rad * patience_s),
           .least_braking_a = noticed_a(kp),
           .braking_smoothing_s = narrow(braking_smoothing_s),
-          .braking_gain_a_s_per_rad = narrow(knows_torque ? braking_per_s * tuning.inertia_kgm2 * tuning.amps_per_nm : 0),
+          .braking_gain_a_s_per_rad = narrow(knows_torque ? braking_gain : 0),
           .tests_commutation = knows_torque && tuning.aligned &&
                                step_rad * tuning.current.motor.pole_pairs < kCoarsestTestedStepRad};
 }

@@ -8,7 +8,6 @@
 namespace focd::commission {
 
 void require_agreement(const CrossCheck& check) {
-  if (getenv("XC")) fmt::print(stderr, "XC {} {} {} {}\n", check.key, check.found, check.second, check.route);
   if (check.agrees()) return;
   const std::string_view unit = config::symbol(config::find_parameter(check.key).unit);
   throw Failure("no_fit", fmt::format("{} came out as {:.3g} {}, but as {:.3g} {} by {}, so nothing is stored. {}", check.key,

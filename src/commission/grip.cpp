@@ -183,11 +183,13 @@ double Grip::acceleration_rad_s2() const {
 }
 
 drive::Demand Grip::field() const {
+  // Friction and cogging make a slow rotor follow in jerks, at up to twice the field's speed.
+  const double speed_share = study_.sees_shaft() ? 0.5 : 0.7;
   const double damping = knows_direction_ ? std::copysign(damping_a_s_per_rad(1.4), shaft_per_field) : 0;
   return {.mode = drive::Mode::field,
           .value = {static_cast<float>(current_a_), 0},
           .position = Position::from_rad(angle_rad_),
-          .limits = {0.7 * study_.belief.limits.velocity_rad_s * pole_pairs(), acceleration_rad_s2()},
+          .limits = {speed_share * study_.belief.limits.velocity_rad_s * pole_pairs(), acceleration_rad_s2()},
           .field = {.slew_a_per_s = static_cast<float>(current_a_ / kRampS),
                     .damping_a_s_per_rad = {0, static_cast<float>(damping)},
                     .shaft_per_field = static_cast<float>(shaft_per_field)}};

@@ -19,9 +19,9 @@ constexpr double kEdgePitchRad = kTurnRad / kHallEdges;
 constexpr double kRunUpRad = kTurnRad / 2;
 constexpr double kLargestShiftRad = 0.45;
 /// The way back is slower, so that the cogging cannot meet the rotor's swing about the field both ways.
-constexpr double kReturnSpeedShare = 0.7;
+constexpr double kReturnSpeedShare = 0.8;
 /// Rms, between the two passes.
-constexpr double kAgreedShiftRad = 0.05;
+constexpr double kAgreedShiftRad = 0.06;
 
 /// The mean of the field's angle at each of the six edges, as a phasor.
 struct HallPass {

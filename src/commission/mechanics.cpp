@@ -180,7 +180,6 @@ void require_balanced(const Study& study, const ShaftFit& fit, double flux_wb, d
   // Over a short reach, cogging passes for a spring.
   const double spring_a = reach_rad * *study.belief.motor.pole_pairs > kLeastSpringReachRad ? fit.spring_a_per_rad * reach_rad : 0;
   const double load_a = std::abs(fit.steady_a) + std::abs(spring_a) + fit.residual_a;
-  if (getenv("XC")) fmt::print(stderr, "XC load {} {} x\n", load_a, current_a);
   if (load_a <= kMostLoadShare * current_a) return;
   throw Failure("unbalanced_load",
                 fmt::format("a load of up to {:.3g} Nm, such as gravity or a spring, acts on the shaft at rest. Calibration "
@@ -195,7 +194,6 @@ Task<double> measure_flux(Study& study, Shuttling& shuttling, const Mechanics& g
   ShuttleFit fit = shuttling.new_fit();
   co_await shuttling.run(fit, kWholeStrokes, kFluxRoundS, -id_a);
   const FluxFit found = fit.flux();
-  if (getenv("XC")) fmt::print(stderr, "XC fluxres {} 1 x\n", found.residual_share);
   if (!(found.residual_share < kMostFluxResidual)) {
     throw Failure("no_fit", "the back-EMF is too small to measure at the speed that is allowed. Raise limits.velocity_rad_s "
                             "and limits.acceleration_rad_s2, or allow more travel");
@@ -226,7 +224,6 @@ Task<Mechanics> measure_mechanics(Study& study, Mechanics guess, double current_
   // Under low limits the moves take little torque beside the cogging, and then the sine is the better measurement.
   const double residual = shaft.residual_a / (by_sine * shuttling.rad_s2());
   const double ratio = kMostInertiaRatio + 3 * residual;
-  if (getenv("XC")) fmt::print(stderr, "XC res {} 1 x\nXC {} {} {} x\n", residual, residual < kCleanInertiaResidual ? "clean" : "dirty", shaft.a_per_rad_s2, by_sine);
   if (residual < 1) {
     require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), kgm2(by_sine), "a sine of torque", 1 / ratio, ratio, kNotRigid});
   }

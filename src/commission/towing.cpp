@@ -14,6 +14,7 @@ constexpr double kNudgeShare = 0.2;
 /// The second swing, at a lower current, starts from a nudge the other way. That is too far for it to cancel the first.
 constexpr double kSecondCurrentShare = 0.7;
 constexpr double kSecondNudgeShare = -0.15;
+constexpr double kWidestSwingRad = 1.5;
 constexpr double kSwingingS = 1.5;
 constexpr double kSlowestSwingRadS = 8;
 constexpr double kSwingPeriods = 4;
@@ -77,6 +78,26 @@ Swing strongest_swing(const Study& study, const Samples& samples) {
   return best;
 }
 
+/// A rotor that swings about the field like a pendulum.
+struct Pendulum {
+  double amplitude_rad = 0;
+  double flux_wb = 0;
+};
+
+/// From the mean flux along the field and the amplitude of that across it. `salient_wb` is (Lq - Ld) times the current.
+/// The amplitude stops at kWidestSwingRad.
+Pendulum pendulum_for(double along_wb, double across_wb, double salient_wb) {
+  const auto at = [&](double rad) -> Pendulum {
+    return {rad, (along_wb - salient_wb * (1 - std::cyl_bessel_j(0, 2 * rad)) / 2) / std::cyl_bessel_j(0, rad)};
+  };
+  double low_rad = 0;
+  for (double step_rad = kWidestSwingRad / 2; step_rad > 1e-6; step_rad /= 2) {
+    const auto [rad, flux_wb] = at(low_rad + step_rad);
+    if (2 * flux_wb * std::cyl_bessel_j(1, rad) - salient_wb * std::cyl_bessel_j(1, 2 * rad) < across_wb) low_rad = rad;
+  }
+  return at(low_rad);
+}
+
 Mechanics mechanics_in(const Study& study, const Grip& grip, double speed_rad_s, const Samples& swinging) {
   const config::MotorSettings& motor = study.belief.motor;
   const double current_a =
@@ -85,15 +106,18 @@ Mechanics mechanics_in(const Study& study, const Grip& grip, double speed_rad_s,
   const double reactive = mean(
       swinging, [](const Sample& s) { return s.voltage_v.q * s.current_a.d - s.voltage_v.d * s.current_a.q; });
   const double flux_wb = reactive / (speed_rad_s * current_a) - *motor.ld_h * current_a;
-  // What a rotor that is a little off the field puts across it, for each radian.
-  const double pull_wb = flux_wb + (*motor.ld_h - *motor.lq_h) * current_a;
+  const double salient_wb = (*motor.lq_h - *motor.ld_h) * current_a;
   const Swing swing = strongest_swing(study, without_ripple(motor, speed_rad_s, swinging));
-  const Complex swing_rad = swing.emf_v / Complex(0, swing.rad_s * pull_wb);
-  if (!(pull_wb > 0.1 * *motor.ld_h * current_a && std::abs(swing_rad) > 0.03 * kNudgeShare && std::abs(swing_rad) < 1))
+  const Complex across_wb = swing.emf_v / Complex(0, swing.rad_s);
+  const Pendulum rotor = pendulum_for(flux_wb, std::abs(across_wb), salient_wb);
+  if (!(rotor.flux_wb - salient_wb > 0.1 * *motor.ld_h * current_a && rotor.amplitude_rad > 0.03 * kNudgeShare &&
+        rotor.amplitude_rad < 0.95 * kWidestSwingRad))
     fail_to_follow(grip);
+  // What the rotor puts across the field for each radian that it is off, which makes the torque too.
+  const double pull_wb = std::abs(across_wb) / rotor.amplitude_rad;
   // The regulator is not quite stiff, and the current that it lets through acts on the swing too.
-  const double spring_a = current_a - (swing.current_a / swing_rad).real();
-  return {flux_wb, 1.5 * std::pow(*motor.pole_pairs, 2) * pull_wb * spring_a / (swing.rad_s * swing.rad_s)};
+  const double spring_a = current_a - (swing.current_a * pull_wb / across_wb).real();
+  return {rotor.flux_wb, 1.5 * std::pow(*motor.pole_pairs, 2) * pull_wb * spring_a / (swing.rad_s * swing.rad_s)};
 }
 
 /// Adds these shares of the current along the field and across it.

@@ -46,10 +46,15 @@ inline Cut limit_regeneration(Dq& target_a, const CurrentBounds& bounds, float e
 }
 
 /// Gives up that share of the braking, and dissipates that share of the most that the windings can, whatever the torque.
+/// An error in the angle turns some of that id into braking, so in the end iq leans a little the other way.
 inline void relieve_bus(Dq& target_a, const CurrentBounds& bounds, float emf_v) noexcept {
-  if (emf_v * target_a.q < 0) target_a.q *= 1 - bounds.overcharge_share;
-  const float burning_a2 = bounds.overcharge_share * bounds.peak_a * bounds.peak_a - target_a.q * target_a.q;
+  constexpr float kMotoringShare = 0.2F;
+  const float share = bounds.overcharge_share;
+  const float least_q_a = std::copysign(kMotoringShare * share * bounds.peak_a, emf_v);
+  if (emf_v * (target_a.q - least_q_a) < 0) target_a.q = std::lerp(target_a.q, least_q_a, share);
+  const float burning_a2 = share * bounds.peak_a * bounds.peak_a - target_a.q * target_a.q;
   if (burning_a2 > target_a.d * target_a.d) target_a.d = -std::sqrt(burning_a2);
+  limit_length(target_a, bounds.peak_a);
 }
 
 inline Cut bound(Dq& target_a, const CurrentBounds& bounds, float emf_v, float resistance_ohm) noexcept {

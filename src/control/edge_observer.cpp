@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "control/position.hpp"
 
@@ -17,7 +18,7 @@ constexpr float kSurpriseRad = 0.2F;
 constexpr float kSurpriseInVariances = 9;
 /// How far the edges' scatter follows each, and the most that one counts for.
 constexpr float kScatterShare = 0.05F;
-constexpr float kMostScatterRad2 = 0.09F;
+constexpr float kMostScatterRad2 = 0.2F;
 /// How long the news of an edge may take, through the kernel and the glitch filter.
 constexpr float kNewsS = 300e-6F;
 /// A prediction that is this far beyond an edge that never came is given up: something holds the shaft.
@@ -99,7 +100,8 @@ void EdgeObserver::cross(float edge_rad, float doubt_rad, int way, std::int64_t 
   const float error_rad = edge_rad - angle_rad_;
   // Edges that are worse than they are said to be would otherwise each be a surprise, and the speed would never settle.
   const float variance_rad2 = std::max(doubt_rad * doubt_rad, scatter_rad2_);
-  if (interpolates()) scatter_rad2_ += kScatterShare * (0.25F * std::min(error_rad * error_rad, kMostScatterRad2) - scatter_rad2_);
+  const float change_rad = error_rad - std::exchange(error_rad_, error_rad);
+  if (interpolates()) scatter_rad2_ += kScatterShare * (0.125F * std::min(change_rad * change_rad, kMostScatterRad2) - scatter_rad2_);
   const Covariance c = covariance_after(to_seconds(at_ns - covariance_at_ns_));
   const bool near = std::abs(error_rad) < kSurpriseRad;
   if (near || error_rad * error_rad < kSurpriseInVariances * (c.aa + variance_rad2)) {

@@ -71,7 +71,8 @@ class EdgeObserver {
   std::optional<float> broke_away_at_rad_;
   int way_ = 0;
   float edge_rad_ = 0;
-  /// The variance of an edge, by how far they have been from where they were expected.
+  /// How far the last edge was from where it was expected, and the variance of an edge by how that has changed.
+  float error_rad_ = 0;
   float scatter_rad2_ = 0;
   /// In a row, counted up to two.
   int expected_edges_ = 0;

@@ -188,7 +188,7 @@ void CurrentCycle::sense() noexcept {
   Row& row = status_.row;
   // The currents come last, as they go stale soonest.
   const float motor_nm = stage_ == Stage::running && tuning().aligned ? row.torque_nm : 0;
-  shaft_.read(tuning(), motor_nm - anticogging_.cogging_nm(), stage_ > Stage::zeroing);
+  shaft_.read(tuning(), {motor_nm - anticogging_.cogging_nm(), output_.target_a.d}, stage_ > Stage::zeroing);
   choose_turn();
   anticogging_.locate(tuning(), shaft_.estimate());
   currents_.read(tuning().sensors);
@@ -313,7 +313,7 @@ control::CurrentOutput CurrentCycle::output_for(const control::Measurement& in, 
   if (tuning().sensorless.on && !forced_)
     sensorless_.shape(tuning(), demand_.mode, is_direct(demand_.mode) || has_recent_reference(), wanted);
   if (const CommutationTest& test = supervisor_.commutation_test(); test.under_way())
-    wanted = {test.current_a(tuning(), wanted.value), false, wanted.bounds, true};
+    wanted = {test.current_a(gains.motor), false, wanted.bounds, true};
   if (stage_ == Stage::priming) loop_ = {};
   return loop_.step(gains, in, wanted);
 }

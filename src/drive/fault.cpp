@@ -47,6 +47,8 @@ constexpr auto kWordings = std::to_array<FaultWording>({
      "Check the ADC and the sensors' supply, and that the motor is connected and the bridge has power"},
     {FaultCode::encoder_lost, "encoder_lost", "The encoder gave no valid angle for {0:.3g} ms; the limit is {1:.3g} ms",
      "Check its cable, its supply and position_sensor.spi_hz"},
+    {FaultCode::encoder_frozen, "encoder_lost", "The encoder's angle has frozen: it repeats exactly, without its usual noise",
+     "Check its supply, and switch that off and on"},
     {FaultCode::magnet_lost, "magnet_lost", "The encoder has seen no magnet for {0:.3g} ms; the limit is {1:.3g} ms",
      "Check that the magnet is on the shaft, centred and close to the chip"},
     {FaultCode::encoder_jump, "commutation",

@@ -44,6 +44,7 @@ enum class FaultCode : std::uint8_t {
   pwm_write,
   trip_zone,
   late_samples,
+  encoder_frozen,
   motor_thermometer,
   bridge_thermometer,
   not_slowing,

@@ -1,5 +1,7 @@
 #include "drive/hall_sensing.hpp"
 
+#include <cmath>
+
 namespace focd::drive {
 namespace {
 
@@ -11,9 +13,19 @@ constexpr float kTabledEdgeDoubtRad = 0.015F;
 constexpr float kNominalEdgeDoubtRad = 0.07F;
 constexpr float kHallSmoothingS = 0.003F;
 
+/// With a negative id, an estimate that lags makes torque that it does not know of, and so lags more. The observer must
+/// be quicker than that grows.
+float bandwidth_rad_s(const Tuning& tuning, float id_a) noexcept {
+  const control::MotorModel& motor = tuning.current.motor;
+  const float growth_per_s2 =
+      -id_a * static_cast<float>(motor.pole_pairs) * motor.torque_nm_per_a() * tuning.observer.inverse_inertia;
+  const float usual_rad_s = tuning.observer.bandwidth_rad_s;
+  return 2 * growth_per_s2 > usual_rad_s * usual_rad_s ? std::sqrt(2 * growth_per_s2) : usual_rad_s;
+}
+
 }  // namespace
 
-void HallSensing::step(const Tuning& tuning, const hal::HallSector& sector, Nanoseconds at, float torque_nm) noexcept {
+void HallSensing::step(const Tuning& tuning, const hal::HallSector& sector, Nanoseconds at, MotorEffort effort) noexcept {
   // A calibration's trial settings may pretend that there is one pole pair.
   if (!tuning.calibrating && pole_pairs_ != tuning.current.motor.pole_pairs) {
     pole_pairs_ = tuning.current.motor.pole_pairs;
@@ -26,8 +38,8 @@ void HallSensing::step(const Tuning& tuning, const hal::HallSector& sector, Nano
                                      kHallSectorRad + tuning.hall_shifts_rad[(sixth_ + 1) % kHallSectors]};
   if (!started_) observer_.start(bounds, at);
   const float driven_rad_s2 =
-      static_cast<float>(tuning.direction * pole_pairs_) * torque_nm * tuning.observer.inverse_inertia;
-  observer_.predict(tuning.observer.bandwidth_rad_s, driven_rad_s2, at);
+      static_cast<float>(tuning.direction * pole_pairs_) * effort.torque_nm * tuning.observer.inverse_inertia;
+  observer_.predict(bandwidth_rad_s(tuning, effort.id_a), driven_rad_s2, at);
   if (started_ && steps != 0) {
     observer_.shift(static_cast<float>(steps) * kHallSectorRad);
     const float edge_rad = sector.entered > 0 ? bounds.low_rad : bounds.high_rad;

@@ -6,12 +6,18 @@
 
 namespace focd::drive {
 
+/// What the motor has done since the last reading.
+struct MotorEffort {
+  float torque_nm = 0;
+  float id_a = 0;
+};
+
 /// The shaft's motion, and the rotor's angle, from the sectors that Hall switches report.
 class HallSensing {
  public:
   explicit HallSensing(int pole_pairs) : pole_pairs_(pole_pairs) {}
 
-  void step(const Tuning& tuning, const hal::HallSector& sector, Nanoseconds at, float torque_nm) noexcept;
+  void step(const Tuning& tuning, const hal::HallSector& sector, Nanoseconds at, MotorEffort effort) noexcept;
 
   [[nodiscard]] const control::Motion& estimate() const noexcept { return estimate_; }
   /// What to commutate by: the estimate while the edges come steadily, and otherwise the sector's middle, at rest.

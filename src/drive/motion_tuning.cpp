@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "drive/limit_tuning.hpp"
+#include "drive/speed_range.hpp"
 #include "hal/chips/parts.hpp"
 
 namespace focd::drive {
@@ -66,7 +67,8 @@ control::MotionLoopModel loop_at(const Settings& s, double velocity_hz) {
 template <typename Allowed>
 double worst_ripple(const Settings& s, const control::MotionLoopModel& loop, Allowed allowed_nm) {
   double worst = 0;
-  double speed_rad_s = s.limits.velocity_rad_s;
+  // A limit may be far beyond what the bus lets the motor reach.
+  double speed_rad_s = std::min(s.limits.velocity_rad_s, safe_velocity_rad_s(s).value_or(HUGE_VAL));
   for (int tried = 0; tried < kRippleSpeeds; ++tried, speed_rad_s *= 0.7)
     worst = std::max(worst, control::sensor_error_nm_per_rad(loop, speed_rad_s) / allowed_nm(speed_rad_s));
   return worst * *s.board.position_sensor.eccentricity_rad;

@@ -15,6 +15,8 @@ namespace {
 constexpr float kErrorSmoothingS = 0.005F;
 /// How far a setpoint may lead a shaft that cannot follow, as the share of the peak torque that the lead asks for.
 constexpr float kLeashShare = 0.25F;
+/// Keeps the ripple of the speed's estimate from cutting the feed-forward.
+constexpr float kTopSpeedMargin = 1.02F;
 /// A stop has little room if the soft limit is within this many times its own distance.
 constexpr double kTightRoomRatio = 1.25;
 
@@ -28,6 +30,13 @@ control::Setpoint excited(const OuterInput& in, control::Setpoint setpoint) noex
   setpoint.position = control::advanced(setpoint.position, signal(Excitation::Into::position));
   setpoint.velocity_rad_s += signal(Excitation::Into::velocity);
   return setpoint;
+}
+
+/// A shaft that is ahead of its setpoint is not fed forward more speed than the limit has room for.
+float short_of_top_speed(const OuterInput& in, float rad_s2) noexcept {
+  const float way = std::copysign(1.0F, rad_s2);
+  const float room_rad_s = kTopSpeedMargin * static_cast<float>(in.tuning.limits.velocity_rad_s) - way * in.shaft.velocity_rad_s;
+  return way * std::clamp(room_rad_s / control::to_seconds(in.tuning.outer_period_ns), 0.0F, std::abs(rad_s2));
 }
 
 Demand stand_in(Sequence sequence, const Start& start) noexcept {
@@ -107,7 +116,7 @@ Reference ProfiledMotion::step(const OuterInput& in, Servo& servo) noexcept {
   if (demand_.mode == Mode::stop && !target_) hold_once_stopped(in, servo.saturated());
 
   const control::Setpoint& setpoint = trajectory_.setpoint();
-  const float acceleration_rad_s2 = feed_forward_rad_s2(in);
+  const float acceleration_rad_s2 = short_of_top_speed(in, feed_forward_rad_s2(in));
   Reference reference{.sequence = demand_.sequence,
                       .current_a = demand_.value,
                       .setpoint = {setpoint.position, static_cast<float>(setpoint.velocity_rad_s),

@@ -1,16 +1,37 @@
 #include "drive/servo.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace focd::drive {
+namespace {
+
+/// A shaft that lags may go this much faster than the speed limit to catch up.
+constexpr float kCatchUpMargin = 1.05F;
+
+/// Without the dead band, and no more than asks for a speed within the limit.
+float position_error_rad(const OuterInput& in, control::MotionLoop loop, const control::Setpoint& setpoint) noexcept {
+  const Tuning& tuning = in.tuning;
+  const control::MotionGains& gains = tuning.motion;
+  float error_rad = control::distance_rad(in.shaft.position, setpoint.position);
+  error_rad -= std::clamp(error_rad, -tuning.dead_band_rad, tuning.dead_band_rad);
+  const auto planned_rad_s = static_cast<float>(setpoint.velocity_rad_s);
+  const float top_rad_s = kCatchUpMargin * std::max(static_cast<float>(tuning.limits.velocity_rad_s), std::abs(planned_rad_s));
+  const float way = std::copysign(1.0F, error_rad);
+  const float lag_s = loop == control::MotionLoop::direct ? gains.direct_kd_nm_s_per_rad / gains.direct_kp_nm_per_rad
+                                                          : 1 / gains.position_kp_per_s;
+  const float most_rad = (top_rad_s - way * planned_rad_s) * lag_s;
+  // Gains that are set by hand may have no damping, and then ask for no speed at all.
+  return most_rad > 0 && std::abs(error_rad) > most_rad ? way * most_rad : error_rad;
+}
+
+}  // namespace
 
 void Servo::release() noexcept { *this = {}; }
 
 float Servo::step_nm(const OuterInput& in, control::MotionLoop loop, const control::Setpoint& setpoint,
                      float forward_nm) noexcept {
-  const float error_rad = control::distance_rad(in.shaft.position, setpoint.position);
-  const float band_rad = in.tuning.dead_band_rad;
-  const control::MotionError error{error_rad - std::clamp(error_rad, -band_rad, band_rad),
+  const control::MotionError error{position_error_rad(in, loop, setpoint),
                                    static_cast<float>(setpoint.velocity_rad_s) - in.shaft.velocity_rad_s};
   const control::Correction correction = control::correction(in.tuning.motion, loop, error);
   if (resuming_ || loop != loop_) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "hal/chips/catalog.hpp"
+#include "hal/chips/parts.hpp"
 
 namespace focd::drive {
 namespace {
@@ -32,17 +33,18 @@ FaultCode cause_of(hal::SensorHealth health) noexcept {
 
 ShaftSensing::ShaftSensing(hal::Backend& backend, const config::Settings& settings)
     : sensor_(hal::open_position_sensor(backend, settings.board)),
+      frozen_check_(hal::part_of(settings.board.position_sensor).steps),
       has_index_(counts_from_index(settings.board.position_sensor)),
       last_good_at_(backend.clock().now()) {
   if (settings.board.position_sensor.type == hal::PositionSensorType::hall)
     hall_.emplace(settings.motor.pole_pairs.value_or(1));
 }
 
-[[gnu::flatten]] void ShaftSensing::read(const Tuning& tuning, float torque_nm, bool driving) noexcept {
+[[gnu::flatten]] void ShaftSensing::read(const Tuning& tuning, MotorEffort effort, bool driving) noexcept {
   if (tuning.direction != direction_) observer_ = {};
   direction_ = tuning.direction;
   const hal::AngleSample sample = sensor_->read();
-  hall_ ? follow_hall(tuning, sample, torque_nm) : follow_encoder(tuning, sample, torque_nm, driving);
+  hall_ ? follow_hall(tuning, sample, effort) : follow_encoder(tuning, sample, effort.torque_nm, driving);
   lost_ = trouble_ && (!observer_.started() || sample.at - last_good_at_ > kBlindNs);
   assumed_.reset();
   if (!lost_) return;
@@ -57,9 +59,10 @@ void ShaftSensing::follow_encoder(const Tuning& tuning, const hal::AngleSample& 
   const float error_rad = has_index_ && !index_ ? 0 : tuning.sensor_error_rad.at(from_index);
   const control::Position linear = control::advanced(control::Position{sample.angle}, -error_rad);
   const control::Position angle{linear.counts * direction_};
-  const bool readable = sample.health == hal::SensorHealth::ok;
+  const bool framed = sample.health == hal::SensorHealth::ok;
+  const bool readable = framed && !frozen_check_.is_frozen(static_cast<std::uint32_t>(sample.angle));
   if (readable) reading_ = {static_cast<std::uint32_t>(linear.counts)};
-  trouble_ = readable ? check_jump(tuning, angle, sample.at) : Fault{cause_of(sample.health)};
+  trouble_ = readable ? check_jump(tuning, angle, sample.at) : Fault{framed ? FaultCode::encoder_frozen : cause_of(sample.health)};
   if (sample.health == hal::SensorHealth::miscounted) trusted_ = false;
   if (!readable || (trouble_ && driving)) {
     ++bad_frames_;
@@ -80,14 +83,14 @@ void ShaftSensing::follow_encoder(const Tuning& tuning, const hal::AngleSample& 
   }
 }
 
-void ShaftSensing::follow_hall(const Tuning& tuning, const hal::AngleSample& sample, float torque_nm) noexcept {
+void ShaftSensing::follow_hall(const Tuning& tuning, const hal::AngleSample& sample, MotorEffort effort) noexcept {
   const bool readable = sample.health == hal::SensorHealth::ok;
   bad_frames_ += sample.hall.glitches + (readable ? 0 : 1);
   if (trouble_ && sample.at - last_good_at_ > kLongestHallGapNs) trusted_ = false;
   trouble_ = {readable ? FaultCode::none : FaultCode::hall_lost};
   if (!readable) return;
   last_good_at_ = sample.at;
-  hall_->step(tuning, sample.hall, sample.at, torque_nm);
+  hall_->step(tuning, sample.hall, sample.at, effort);
   reading_ = hall_->reading();
   observer_.adopt(hall_->estimate());
 }

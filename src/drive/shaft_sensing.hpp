@@ -5,6 +5,7 @@
 
 #include "drive/fault.hpp"
 #include "drive/hall_sensing.hpp"
+#include "drive/protection/frozen_encoder_check.hpp"
 #include "drive/tuning.hpp"
 #include "hal/ports/backend.hpp"
 
@@ -19,9 +20,9 @@ class ShaftSensing {
   /// Throws hal::DeviceError.
   ShaftSensing(hal::Backend& backend, const config::Settings& settings);
 
-  /// `torque_nm` is what the motor gave since the last read. Across a bad frame the estimate coasts, and while
+  /// Across a bad frame the estimate coasts, and while
   /// `driving` it does so across a jump that no shaft could make, too.
-  void read(const Tuning& tuning, float torque_nm, bool driving) noexcept;
+  void read(const Tuning& tuning, MotorEffort effort, bool driving) noexcept;
 
   /// Without a sensor, what is known by other means stands in for the estimate, until the next read.
   void assume(const control::Motion& motion) noexcept { assumed_ = motion; }
@@ -50,12 +51,13 @@ class ShaftSensing {
 
  private:
   void follow_encoder(const Tuning& tuning, const hal::AngleSample& sample, float torque_nm, bool driving) noexcept;
-  void follow_hall(const Tuning& tuning, const hal::AngleSample& sample, float torque_nm) noexcept;
+  void follow_hall(const Tuning& tuning, const hal::AngleSample& sample, MotorEffort effort) noexcept;
   [[nodiscard]] Fault check_jump(const Tuning& tuning, control::Position angle, Nanoseconds at) const noexcept;
 
   std::unique_ptr<hal::PositionSensor> sensor_;
   control::Observer observer_;
   std::optional<HallSensing> hall_;
+  FrozenEncoderCheck frozen_check_;
   /// With an index line, the alignment and the error table count from the index, and hold only once it has passed.
   bool has_index_;
   std::optional<Angle> index_;

@@ -6,6 +6,8 @@
 
 namespace focd::drive {
 
+constexpr float kSaturatedShare = 0.98F;
+
 Fault CurrentCycle::supervise() noexcept {
   const bool limits_hold = demand_.mode != Mode::home && (status_.referenced || !tuning().restraints.needs_reference);
   const Order order{demand_, links_.reference.value().setpoint, excitation_,
@@ -22,12 +24,14 @@ Fault CurrentCycle::supervise() noexcept {
 Observation CurrentCycle::observation() const noexcept {
   const control::CurrentLoopGains& gains = tuning().current;
   const float bus_v = status_.row.bus_v;
-  const float peak_a = std::min({links_.allowance.value().peak.current_a, tuning().current_limit_a,
-                                 control::ceiling_v(gains, bus_v) / gains.motor.resistance_ohm});
+  const Allowance& allowance = links_.allowance.value();
+  const float allowed_a = std::min(allowance.peak.current_a, tuning().current_limit_a);
+  const float full_a = kSaturatedShare * std::min(allowed_a, (output_.target_a.q > 0 ? allowance.forward : allowance.backward).current_a);
   Observation now{.at = shaft_.estimate().at_ns,
                   .torque_a = anticogging_.without_a(gains.shaping.torque_a(output_.measured_a)),
-                  .peak_a = peak_a,
-                  .bus_v = bus_v};
+                  .peak_a = std::min(allowed_a, control::ceiling_v(gains, bus_v) / gains.motor.resistance_ohm),
+                  .bus_v = bus_v,
+                  .saturated = output_.voltage_limited || control::squared(output_.target_a) > full_a * full_a};
   if (sees_shaft()) now.position = has_sensor_ ? shaft_.measured() : shaft_.estimate().position;
   return now;
 }

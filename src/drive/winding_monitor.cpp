@@ -21,6 +21,7 @@ constexpr float kForgetShare = 0.2F;
 /// Six steps are given up for this long once an error comes within this share of the back-EMF of what is allowed.
 constexpr float kWaryS = 0.02F;
 constexpr float kWaryShare = 0.7F;
+constexpr float kFrameJumpRad = 0.15F;
 constexpr float kOpenPhaseS = 0.015F;
 /// An open phase upsets the voltages too, so this much of it takes the blame.
 constexpr float kOpenPhaseHintS = 0.0005F;
@@ -31,18 +32,10 @@ constexpr float kConductingShare = 0.015F;
 /// Likewise what noise changes from one sample to the next, which a large inductance makes into volts.
 constexpr float kNoiseShare = 0.005F;
 
-/// The terms of the motor's equations, and what they leave of the applied voltage.
-struct Balance {
-  Dq resistive_v;
-  Dq coupled_v;
-  float emf_v = 0;
-  Dq left_v;
-};
-
 /// What may be left over for a resistance half or twice the one believed, an inductance 45 % off, a sensor
 /// 27 degrees off, and a sudden stop.
-Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& in, const Balance& balance) noexcept {
-  const auto [resistive_v, coupled_v, emf_v, left_v] = balance;
+Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& in, const VoltageBalance& balance) noexcept {
+  const auto [resistive_v, coupled_v, inductive_v, emf_v, left_v] = balance;
   const float resistive_share = left_v.q * resistive_v.q > 0 ? 1.1F : 0.5F;
   const float doubt_v = resistive_share * std::abs(resistive_v.q);
   // A sensor that is a little off moves a part of the back-EMF to d, but only of what there is. If most has gone, the
@@ -80,12 +73,18 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
   limit_a_ = tuning.current_limit_a;
   ripple_s_ = tuning.trips.ripple_s;
   swallowed_share_ = tuning.trips.swallowed_share;
+  Fault misdirected;
   if (started_ && elapsed_s > 0) {
-    if (!in.rotor.coarse) weigh_emf(motor, in, out.measured_a, elapsed_s);
+    const VoltageBalance balance = balance_of(motor, in, out.measured_a, elapsed_s);
+    if (!in.rotor.coarse) weigh_emf(motor, in, balance, elapsed_s);
+    if (!frame_jumped(in.rotor, elapsed_s)) {
+      misdirected = direction_check_.step(balance, in.rotor, motor.flux_linkage_wb, {swallowed_share_ * in.bus_v, ripple_s_ * in.bus_v}, elapsed_s);
+    }
     const Dq aim_a = out.aim_a();
     const float error_a2 = control::squared(aim_a - out.measured_a);
     if (longest_missing_s_ > 0 || error_a2 > 0.2F * control::squared(aim_a)) weigh_phases(motor, in, out, elapsed_s);
   }
+  if (tuning.current.modulation == control::Modulation::six_step) watch_for_dead_stop(motor, in, elapsed_s);
   earliest_v_ = started_ ? earlier_v_ : out.voltage_v;
   earliest_s_ = std::max(0.0F, -in.since_output_s);
   earlier_v_ = started_ ? later_v_ : out.voltage_v;
@@ -93,25 +92,41 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
   step_ = out.step;
   earlier_s_ = in.delay_s;
   current_a_ = out.measured_a;
+  angle_ = in.rotor.angle;
   started_ = true;
   const bool trapped = suspect_for_s_ > 0 && is_trapped(in.rotor, elapsed_s);
-  return trapped || wrong_emf_s_ >= kWrongEmfS || longest_missing_s_ >= kOpenPhaseS ? verdict() : Fault{};
+  if (trapped || wrong_emf_s_ >= kWrongEmfS || longest_missing_s_ >= kOpenPhaseS) return verdict();
+  return longest_missing_s_ < kOpenPhaseHintS ? misdirected : Fault{};
 }
 
 Fault WindingMonitor::explain_overcurrent(const control::MotorModel& motor, const control::Measurement& in,
                                           bool clipped) noexcept {
   const float elapsed_s = earlier_s_ + in.since_output_s;
   if (started_ && !clipped && !in.rotor.coarse && elapsed_s > 0)
-    weigh_emf(motor, in, park(clarke(in.phase_a), sin_cos(in.rotor.angle)), elapsed_s);
+    weigh_emf(motor, in, balance_of(motor, in, park(clarke(in.phase_a), sin_cos(in.rotor.angle)), elapsed_s), elapsed_s);
   // Misplaced back-EMF accounts for twice its own size at most.
   const float most_v = 3 * std::abs(in.rotor.smooth_speed_rad_s) * motor.flux_linkage_wb;
   const bool by_emf = wrong_emf_s_ > 0 && wrong_emf_.value < most_v;
   return by_emf || longest_missing_s_ >= kOpenPhaseHintS ? verdict() : Fault{};
 }
 
-/// What the motor's equations leave unexplained is back-EMF in the wrong place.
-void WindingMonitor::weigh_emf(const control::MotorModel& motor, const control::Measurement& in, Dq current_a,
-                               float elapsed_s) noexcept {
+/// A sensor that stops dead may have failed, and only a smooth current shows whether the rotor has stopped too.
+void WindingMonitor::watch_for_dead_stop(const control::MotorModel& motor, const control::Measurement& in,
+                                         float elapsed_s) noexcept {
+  wary_for_s_ = std::max(0.0F, wary_for_s_ - elapsed_s);
+  const float emf_v = std::abs(in.rotor.smooth_speed_rad_s) * motor.flux_linkage_wb;
+  recent_emf_v_ = std::max(emf_v, recent_emf_v_ * (1 - elapsed_s / kTrapWithinS));
+  if (emf_v < kTrappedShare * recent_emf_v_ && recent_emf_v_ > 0.25F * swallowed_share_ * in.bus_v) wary_for_s_ = kWaryS;
+}
+
+/// As at a Hall edge. The two samples are then not in one frame, and their difference means nothing.
+bool WindingMonitor::frame_jumped(const control::Rotor& rotor, float elapsed_s) const noexcept {
+  const control::Position turned{static_cast<std::int32_t>(rotor.angle.fraction - angle_.fraction)};
+  return std::abs(control::distance_rad({}, turned) - rotor.speed_rad_s * elapsed_s) > kFrameJumpRad;
+}
+
+VoltageBalance WindingMonitor::balance_of(const control::MotorModel& motor, const control::Measurement& in, Dq current_a,
+                               float elapsed_s) const noexcept {
   const float per_s = 1 / elapsed_s;
   const float earlier = std::min(1.0F, earlier_s_ * per_s);
   const Dq mean_a = 0.5F * (current_a + current_a_);
@@ -123,19 +138,27 @@ void WindingMonitor::weigh_emf(const control::MotorModel& motor, const control::
   const Dq applied_v = later_v_ + earlier * (earlier_v_ - later_v_) + earliest * (earliest_v_ - earlier_v_);
   Dq left_v = applied_v - resistive_v - coupled_v - inductive_v - Dq{0, emf_v};
   if (step_.active) left_v = unexplained_in_step_v(step_, left_v, inductive_v);
-  const Dq error_v = magnitudes(left_v);
+  return {resistive_v, coupled_v, inductive_v, emf_v, left_v};
+}
+
+/// What the motor's equations leave unexplained is back-EMF in the wrong place.
+void WindingMonitor::weigh_emf(const control::MotorModel& motor, const control::Measurement& in,
+                               const VoltageBalance& balance, float elapsed_s) noexcept {
+  const float per_s = 1 / elapsed_s;
+  const float emf_v = balance.emf_v;
+  const Dq error_v = magnitudes(balance.left_v);
   const Dq dead_time_v = swallowed_share_ * in.bus_v * Dq{0.5F, 1};
   // Nearly every cycle is within the least that is ever allowed, which saves working out the rest.
   Dq allowed_v = dead_time_v + Dq{0, std::abs(emf_v)};
   if (step_.active || !(error_v.d <= allowed_v.d && error_v.q <= allowed_v.q)) {
-    const Dq model_v = dead_time_v + model_doubt_v(motor, in, {resistive_v, coupled_v, emf_v, left_v});
+    const Dq model_v = dead_time_v + model_doubt_v(motor, in, balance);
     const float noise_v = kNoiseShare * limit_a_ * motor.lq_h * per_s;
     // Two samples may lie at opposite peaks of the ripple that the converter lets through.
     const float ripple_v = ripple_s_ * in.bus_v * per_s;
-    allowed_v = both(ripple_v) + greater(model_v, {noise_v, noise_v + 0.12F * std::abs(inductive_v.q)});
+    allowed_v = both(ripple_v) + greater(model_v, {noise_v, noise_v + 0.12F * std::abs(balance.inductive_v.q)});
   }
   const bool odd = error_v.d > allowed_v.d || error_v.q > allowed_v.q - kWaryShare * std::abs(emf_v);
-  wary_for_s_ = step_.active && odd ? kWaryS : std::max(0.0F, wary_for_s_ - elapsed_s);
+  if (step_.active && odd) wary_for_s_ = kWaryS;
   if (error_v.d <= allowed_v.d && error_v.q <= allowed_v.q) {
     wrong_emf_s_ = std::max(0.0F, wrong_emf_s_ - kForgetShare * elapsed_s);
     return;

@@ -4,6 +4,7 @@
 
 #include "control/current_loop.hpp"
 #include "drive/fault.hpp"
+#include "drive/protection/emf_direction_check.hpp"
 #include "drive/tuning.hpp"
 
 namespace focd::drive {
@@ -27,7 +28,11 @@ class WindingMonitor {
  private:
   static constexpr float kSuspectS = 0.005F;
 
-  void weigh_emf(const control::MotorModel& motor, const control::Measurement& in, Dq current_a,
+  void watch_for_dead_stop(const control::MotorModel& motor, const control::Measurement& in, float elapsed_s) noexcept;
+  [[nodiscard]] bool frame_jumped(const control::Rotor& rotor, float elapsed_s) const noexcept;
+  [[nodiscard]] VoltageBalance balance_of(const control::MotorModel& motor, const control::Measurement& in, Dq current_a,
+                                          float elapsed_s) const noexcept;
+  void weigh_emf(const control::MotorModel& motor, const control::Measurement& in, const VoltageBalance& balance,
                  float elapsed_s) noexcept;
   void weigh_phases(const control::MotorModel& motor, const control::Measurement& in, const control::CurrentOutput& out,
                     float elapsed_s) noexcept;
@@ -36,6 +41,7 @@ class WindingMonitor {
 
   // The last sample, the output that was acting then and for how much longer, and the output after that.
   Dq current_a_;
+  Angle angle_;
   Dq earlier_v_;
   float earlier_s_ = 0;
   Dq later_v_;
@@ -49,6 +55,9 @@ class WindingMonitor {
   float ripple_s_ = 0;
   float swallowed_share_ = 0;
 
+  EmfDirectionCheck direction_check_;
+  /// The most that the back-EMF has lately been.
+  float recent_emf_v_ = 0;
   float wary_for_s_ = 0;
   float wrong_emf_s_ = 0;
   Fault wrong_emf_;

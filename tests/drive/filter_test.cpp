@@ -45,7 +45,7 @@ TEST(TorqueFilters, TheNotchQuietsALoadThatOscillatesWithoutIt) {
 
 TEST(TorqueFilters, TheLowPassStopsAnOscillationThatIsUnderWay) {
   Bench bench("ideal", springy(1500, 100, {"control.outer_rate_hz=5000"}));
-  EXPECT_GT(twist_rate_rad_s(bench.run("enable; move 1; wait 400ms")).after(0.3).peak(), 20);
+  EXPECT_GT(twist_rate_rad_s(bench.run("enable; move 1; wait 50ms")).after(0.04).peak(), 20);
   const Trace trace = bench.run("set control.torque_lowpass_hz 400; wait 400ms");
   expect_at_most("twist_rad_s", twist_rate_rad_s(trace).after(0.3).peak(), 1e-3);
   expect_at_most("load_deg", (trace["true_load_position_rad"].after(0.3) - 1).peak() / kDegree, 1e-3);

@@ -30,7 +30,9 @@ TEST(Limit, AFlywheelIsBrakedBelowTheBusTrip) {
       Bench bench("servo", {"sim.motor.inertia_kgm2=141.2e-6", std::string("motor.inertia_kgm2=") + belief});
       bench.run("enable; velocity 300; wait 1.5s");
       const Trace trace = bench.run(braking);
-      EXPECT_EQ(bench.fault(), "none");
+      // A position loop that is made for a twentieth of the inertia is unstable, and must be called that.
+      const bool unstable = belief == std::string("7.06e-6") && std::string(braking).find("stop") != std::string::npos;
+      EXPECT_EQ(bench.fault(), unstable ? "oscillation" : "none");
       expect_at_most("bus_v", trace["true_bus_v"].max(), 29.5);
       expect_at_most("stop_s", trace["true_velocity_rad_s"].crossing_s(10), 0.4);
       EXPECT_TRUE(shows(trace, drive::Limit::regeneration));

@@ -87,8 +87,19 @@ TEST(Parts, AnAds131m04WithoutItsClockIsLost) {
   EXPECT_EQ(bench.fault(), "adc_lost");
 }
 
-TEST(Parts, AFrozenEncoderIsCaughtByTheMotorsAnswer) {
-  Bench bench("servo");
+TEST(Parts, AFrozenEncoderIsCaughtByItsSilence) {
+  for (const char* command : {"stop", "velocity 15", "velocity 400"}) {
+    Bench bench("servo");
+    bench.run(std::string("enable; ") + command + "; wait 0.2");
+    expect_at_most("gate_off_s", bench.run("sim fault encoder-frozen; wait 50ms")["true_gate_on"].crossing_s(0.5), 5e-3);
+    if (command == std::string("velocity 400")) continue;  // The current may give it away first.
+    EXPECT_EQ(bench.fault(), "encoder_lost");
+    EXPECT_EQ(bench.run("wait 1ms")["position_valid"].max(), 0);
+  }
+}
+
+TEST(Parts, AFrozenEncoderWithoutNoiseIsCaughtByTheMotorsAnswer) {
+  Bench bench("servo", {"sim.encoder.noise_rad=0"});
   bench.run("enable; velocity 15; wait 0.1");
   const Trace trace = bench.run("sim fault encoder-frozen; wait 50ms");
   expect_at_most("gate_off_s", trace["true_gate_on"].crossing_s(0.5), 20e-3);

@@ -16,6 +16,8 @@ struct Observation {
   /// The most current that the limits and the bus allow just now.
   float peak_a = 0;
   float bus_v = 0;
+  /// Whether the motor is giving all that it can.
+  bool saturated = false;
 };
 
 /// The motion and the torque over the millisecond or so between two of the supervisor's reviews.
@@ -29,6 +31,7 @@ struct Review {
   float torque_a = 0;
   float peak_a = 0;
   float bus_v = 0;
+  bool saturated = false;
 
   [[nodiscard]] int direction() const noexcept { return velocity_rad_s > 0 ? 1 : -1; }
 };

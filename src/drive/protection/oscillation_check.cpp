@@ -12,7 +12,6 @@ namespace {
 /// only a swing from limit to limit counts.
 constexpr float kSwingShare = 0.7F;
 constexpr float kForceSwingShare = 1.7F;
-constexpr float kSaturatedShare = 0.9F;
 /// An oscillation is lasting after both of these, and well under way after half as many reversals.
 constexpr int kLastingReversals = 12;
 constexpr float kLastingS = 0.05F;
@@ -108,7 +107,7 @@ void OscillationCheck::review(const Tuning& tuning, const Order& order, const Re
   later_.moved_rad += now.moved_rad;
   later_.impulse_a_s += now.torque_a * now.elapsed_s;
   later_.work_a_rad += now.torque_a * now.moved_rad;
-  later_.saturated |= std::abs(now.torque_a) > kSaturatedShare * now.peak_a;
+  later_.saturated |= now.saturated;
   // The smoothed speed would hide a quick oscillation, and the raw one makes noise of a slow one.
   const float rad_s = earlier_.duration_s < kQuickestHandS ? now.moved_rad / now.elapsed_s : now.velocity_rad_s;
   later_.slowest_rad_s = std::min(later_.slowest_rad_s, rad_s);

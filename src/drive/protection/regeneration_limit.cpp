@@ -41,7 +41,7 @@ void RegenerationLimit::limit(const Tuning& tuning, control::CurrentBounds& boun
   if (!restraints.bus_can_fill) return;
   if (headroom_v > 0) {
     const float room_j = kLeastFaradsPerA * tuning.current_limit_a * bus_v_ * headroom_v;
-    const float allowed_w = returned_w_ + room_j / (kStepCycles * tuning.current.period_s);
+    const float allowed_w = returned_w_ + restraints.sink_power_w + room_j / (kStepCycles * tuning.current.period_s);
     const float whole_w = 1.5F * std::abs(emf_v_) * bounds.peak_a;
     if (allowed_w < bounds.regeneration_share * whole_w) bounds.regeneration_share = allowed_w / whole_w;
   } else if (braking_for_s_ > 0) {

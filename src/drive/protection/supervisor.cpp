@@ -47,13 +47,13 @@ std::optional<Review> Supervisor::measure(const Tuning& tuning, const Observatio
   velocity_rad_s_ = smoother_.step(moved_rad / elapsed_s, tuning.supervisor.smoothing_s, elapsed_s);
   const float torque_a = std::exchange(torque_sum_a_, 0.0F) / static_cast<float>(std::exchange(cycles_, 0));
   reviewed_ = now;
-  return Review{elapsed_s, *now.position, moved_rad, velocity_rad_s_, torque_a, now.peak_a, now.bus_v};
+  return Review{elapsed_s, *now.position, moved_rad, velocity_rad_s_, torque_a, now.peak_a, now.bus_v, now.saturated};
 }
 
 Fault Supervisor::judge(const Tuning& tuning, const Order& order, const Review& now) noexcept {
   oscillation_.review(tuning, order, now);
   // Braking needs the commutation to be right, and in open loop the drive does not rely on that.
-  if (const Fault fault = commutation_.step(tuning, order.demand.mode, now)) return fault;
+  if (const Fault fault = commutation_.step(tuning, order, now)) return fault;
   const Fault verdict = runaway_.step(tuning, order, now);
   if (!verdict || order.demand.mode == Mode::open_loop) return verdict;
   const Fault oscillation = oscillation_.suspicion();

@@ -19,7 +19,7 @@ constexpr double kEdgePitchRad = kTurnRad / kHallEdges;
 constexpr double kRunUpRad = kTurnRad / 2;
 constexpr double kLargestShiftRad = 0.45;
 /// The way back is slower, so that the cogging cannot meet the rotor's swing about the field both ways.
-constexpr double kReturnSpeedShare = 0.8;
+constexpr double kReturnSpeedShare = 0.7;
 /// Rms, between the two passes.
 constexpr double kAgreedShiftRad = 0.06;
 

@@ -180,7 +180,7 @@ void require_balanced(const Study& study, const ShaftFit& fit, double flux_wb, d
   // Over a short reach, cogging passes for a spring.
   const double spring_a = reach_rad * *study.belief.motor.pole_pairs > kLeastSpringReachRad ? fit.spring_a_per_rad * reach_rad : 0;
   const double load_a = std::abs(fit.steady_a) + std::abs(spring_a) + fit.residual_a;
-  if (load_a <= kMostLoadShare * current_a) return;
+  if (load_a <= kMostLoadShare * current_a + drive::make_tuning(study.belief).trips.noise_a) return;
   throw Failure("unbalanced_load",
                 fmt::format("a load of up to {:.3g} Nm, such as gravity or a spring, acts on the shaft at rest. Calibration "
                             "needs a balanced load: uncouple it, or turn the axis upright",

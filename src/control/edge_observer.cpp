@@ -101,7 +101,7 @@ void EdgeObserver::cross(float edge_rad, float doubt_rad, int way, std::int64_t 
   // Edges that are worse than they are said to be would otherwise each be a surprise, and the speed would never settle.
   const float variance_rad2 = std::max(doubt_rad * doubt_rad, scatter_rad2_);
   const float change_rad = error_rad - std::exchange(error_rad_, error_rad);
-  if (interpolates()) scatter_rad2_ += kScatterShare * (0.125F * std::min(change_rad * change_rad, kMostScatterRad2) - scatter_rad2_);
+  if (interpolates()) scatter_rad2_ += kScatterShare * (0.04F * std::min(change_rad * change_rad, kMostScatterRad2) - scatter_rad2_);
   const Covariance c = covariance_after(to_seconds(at_ns - covariance_at_ns_));
   const bool near = std::abs(error_rad) < kSurpriseRad;
   if (near || error_rad * error_rad < kSurpriseInVariances * (c.aa + variance_rad2)) {

@@ -7,8 +7,8 @@
 namespace focd::control {
 namespace {
 
-/// At the velocity bandwidth. The outer cycle predicts the shaft across that lag, which wins most of it back.
-constexpr double kMostFilterLagRad = 0.55;
+/// At the velocity bandwidth. At the crossover, which is lower, it costs about 15 degrees of phase margin.
+constexpr double kMostFilterLagRad = 0.35;
 
 }  // namespace
 

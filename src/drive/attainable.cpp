@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "drive/limit_tuning.hpp"
+#include "drive/limiter.hpp"
 #include "drive/speed_range.hpp"
 
 namespace focd::drive {
@@ -13,11 +14,25 @@ namespace {
 constexpr double kResistiveShare = 0.8;
 /// Without a sensor nothing corrects a lag, so the field may use only this share of its torque to accelerate.
 constexpr float kOpenLoopTorqueShare = 0.1F;
+/// What the feed-forward may be out by, how far that may carry the shaft past a soft limit, and the least share of the
+/// acceleration that is left for the sake of it.
+constexpr double kFeedForwardError = 0.25;
+constexpr double kOvershootRad = 0.02;
+constexpr double kLeastTrackableShare = 0.35;
 constexpr int kHalvings = 16;
 
 float drivable_a(const Tuning& tuning, float peak_a, float bus_v) noexcept {
   const double ceiling_v = control::ceiling_v(tuning.current, bus_v);
   return std::min(peak_a, static_cast<float>(kResistiveShare * ceiling_v / tuning.current.motor.resistance_ohm));
+}
+
+/// The shaft overshoots by what the loop's stiffness leaves of an error in the feed-forward. That must fit into the room
+/// between the target and a soft limit.
+double trackable_rad_s2(const OuterInput& in, control::Position target, int direction) noexcept {
+  const Tuning& tuning = in.tuning;
+  const double room = std::max(room_rad(tuning.restraints, target - in.origin, direction), 0.0);
+  const double stiffness_per_s2 = tuning.motion.direct_kp_nm_per_rad / tuning.inertia_kgm2;
+  return (room + kOvershootRad + tuning.arrival_tolerance_rad) * stiffness_per_s2 / kFeedForwardError;
 }
 
 }  // namespace
@@ -48,6 +63,8 @@ control::MotionLimits attainable(const OuterInput& in, control::MotionLimits lim
   const TorqueReserve reserve{tuning, drivable_a(tuning, peak_a, in.bus_v), in.bus_v};
   limits.velocity_rad_s = reserve.cruising_rad_s(limits.velocity_rad_s);
   const double distance_rad = std::abs((target - from.position).rad());
+  const double trackable = trackable_rad_s2(in, target, (target - from.position).counts > 0 ? 1 : -1);
+  limits.acceleration_rad_s2 = std::min(limits.acceleration_rad_s2, std::max(trackable, kLeastTrackableShare * tuning.limits.acceleration_rad_s2));
   const double start_rad_s = std::max(
       std::abs(from.velocity_rad_s),
       std::min(limits.velocity_rad_s, std::abs(control::settling_rad_s(

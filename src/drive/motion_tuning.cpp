@@ -19,6 +19,7 @@ constexpr double kObserverShare = 0.65;
 constexpr double kQuickObserverHz = 65;
 constexpr double kQuickObserverShare = 3;
 constexpr double kQuickObserverNoiseShare = 0.01;
+constexpr double kHoldingBandwidthHz = 60;
 constexpr double kPositionShare = 0.2;
 /// What a magnet that is centred by hand leaves, and what is left of that with an error table.
 constexpr double kPlainEccentricityRad = 0.5 * kTurnRad / 360;
@@ -154,7 +155,8 @@ BandwidthLimit velocity_bandwidth_limit(const Settings& s, double noise_share) {
   const auto lower_to = [&limit](double hz, std::string_view reason) {
     if (hz < limit.hz) limit = {hz, reason};
   };
-  lower_to(*c.current_bandwidth_hz / 6, "control.current_bandwidth_hz");
+  // A slow current loop is followed more closely, or a light rotor would not be held against its cogging.
+  lower_to(std::max(*c.current_bandwidth_hz / 6, std::min(*c.current_bandwidth_hz / 4, kHoldingBandwidthHz)), "control.current_bandwidth_hz");
   lower_to(sensor_bandwidth_hz(s), "position_sensor.type");
   lower_to(control::bandwidth_behind_filter_hz(torque_filter_spec(c), c.outer_rate_hz), "the torque filters");
   if (!knows_motor(s.motor)) return limit;

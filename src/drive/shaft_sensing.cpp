@@ -68,6 +68,7 @@ void ShaftSensing::follow_encoder(const Tuning& tuning, const hal::AngleSample& 
     ++bad_frames_;
     return;
   }
+  if (!trouble_ && frozen_check_.is_suspect()) return;
 
   const float gap_s = observer_.started() ? control::to_seconds(sample.at - last_good_at_) : 0;
   const bool lost_track = trouble_ || gap_s > kLongestCoastS;

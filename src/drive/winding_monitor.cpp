@@ -78,12 +78,13 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
     const VoltageBalance balance = balance_of(motor, in, out.measured_a, elapsed_s);
     if (!in.rotor.coarse) weigh_emf(motor, in, balance, elapsed_s);
     if (!frame_jumped(in.rotor, elapsed_s)) {
-      misdirected = direction_check_.step(balance, in.rotor, motor.flux_linkage_wb, {swallowed_share_ * in.bus_v, ripple_s_ * in.bus_v}, elapsed_s);
+      misdirected = direction_check_.step(balance, in.rotor, motor, {swallowed_share_ * in.bus_v, 0.5F * ripple_s_ * in.bus_v / motor.ld_h}, elapsed_s);
     }
     const Dq aim_a = out.aim_a();
     const float error_a2 = control::squared(aim_a - out.measured_a);
     if (longest_missing_s_ > 0 || error_a2 > 0.2F * control::squared(aim_a)) weigh_phases(motor, in, out, elapsed_s);
   }
+  if (const Fault hint = direction_check_.hint(); hint && suspect_for_s_ <= 0) suspect(hint, in.rotor);
   if (tuning.current.modulation == control::Modulation::six_step) watch_for_dead_stop(motor, in, elapsed_s);
   earliest_v_ = started_ ? earlier_v_ : out.voltage_v;
   earliest_s_ = std::max(0.0F, -in.since_output_s);
@@ -164,12 +165,15 @@ void WindingMonitor::weigh_emf(const control::MotorModel& motor, const control::
     return;
   }
   wrong_emf_s_ += std::min(elapsed_s, kMostEvidenceS);
-  if (wrong_emf_s_ >= kWrongEmfHintS && suspect_for_s_ <= 0) {
-    suspect_for_s_ = kTrapWithinS;
-    suspect_rad_s_ = in.rotor.smooth_speed_rad_s;
-  }
   wrong_emf_ = error_v.d > allowed_v.d ? Fault{FaultCode::commutation, error_v.d, allowed_v.d}
                                        : Fault{FaultCode::commutation, error_v.q, allowed_v.q};
+  if (wrong_emf_s_ >= kWrongEmfHintS && suspect_for_s_ <= 0) suspect(wrong_emf_, in.rotor);
+}
+
+void WindingMonitor::suspect(const Fault& hint, const control::Rotor& rotor) noexcept {
+  wrong_emf_ = hint;
+  suspect_for_s_ = kTrapWithinS;
+  suspect_rad_s_ = rotor.smooth_speed_rad_s;
 }
 
 bool WindingMonitor::is_trapped(const control::Rotor& rotor, float elapsed_s) noexcept {

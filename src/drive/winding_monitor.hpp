@@ -36,6 +36,7 @@ class WindingMonitor {
                  float elapsed_s) noexcept;
   void weigh_phases(const control::MotorModel& motor, const control::Measurement& in, const control::CurrentOutput& out,
                     float elapsed_s) noexcept;
+  void suspect(const Fault& hint, const control::Rotor& rotor) noexcept;
   bool is_trapped(const control::Rotor& rotor, float elapsed_s) noexcept;
   [[nodiscard]] Fault verdict() const noexcept;
 

@@ -4,7 +4,10 @@
 
 namespace focd::service {
 
-/// Ends a wait for a shaft that does not arrive. A slow one is waited for as long as it keeps coming nearer.
+/// How long a shaft may take to arrive once its profile or its path has ended. A slow position loop is given longer.
+Nanoseconds settling_timeout_ns(const Service& service);
+
+/// Ends a wait for a shaft that does not arrive. A slow one is waited for as long as it keeps coming nearer, or slows.
 class ArrivalWatch {
  public:
   ArrivalWatch(const Service& service, const drive::Demand& demand);
@@ -13,14 +16,22 @@ class ArrivalWatch {
   void check(const Service& service);
 
  private:
+  /// Only a new low counts, so that ripple and noise cannot keep a wait alive.
+  struct Lowest {
+    double least_step = 0;
+    double value = HUGE_VAL;
+
+    bool falls_to(double now);
+  };
+
   [[nodiscard]] bool makes_headway(const drive::Status& status);
 
   drive::Demand demand_;
-  /// The least that counts as nearer: an angle for a move, and a speed for a stop.
-  double least_step_;
-  /// How long a stop may take over that, beyond the usual patience.
+  Lowest distance_rad_;
+  Lowest speed_rad_s_;
+  /// How long the shaft may take over a step of its speed, and to settle.
   Nanoseconds slowing_ns_ = 0;
-  double nearest_ = HUGE_VAL;
+  Nanoseconds settling_ns_;
   Nanoseconds headway_at_;
   Nanoseconds limited_at_ = INT64_MIN / 2;
   drive::Limit limit_ = drive::Limit::none;

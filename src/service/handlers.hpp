@@ -27,7 +27,7 @@ inline constexpr double kMaxCurrentA = 1e4;
 inline constexpr double kMaxTorqueNm = 1e5;
 inline constexpr double kMaxDurationS = 1e9;
 
-/// How long a shaft may take to arrive once its profile or its path has ended, and to come any nearer before that.
+/// The least time that a wait gives a shaft to come any nearer, or to settle.
 inline constexpr Nanoseconds kArrivalTimeoutNs = 5'000'000'000;
 
 Nanoseconds to_nanoseconds(double seconds);

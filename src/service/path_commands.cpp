@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "config/error.hpp"
+#include "service/arrival_watch.hpp"
 #include "service/demands.hpp"
 #include "service/refusal.hpp"
 
@@ -143,7 +144,7 @@ Pending feed_path(const Call& call) {
     const drive::Row& row = service.status().row;
     const bool arrived = row.progress == drive::Progress::arrived;
     if (row.progress != drive::Progress::profile_ended || feed.under_way_at == 0) feed.under_way_at = row.at;
-    if (row.at - feed.under_way_at > kArrivalTimeoutNs) {
+    if (row.at - feed.under_way_at > settling_timeout_ns(service)) {
       throw Refusal("not_arrived",
                     "the shaft has not settled at the path's end, and the drive keeps trying. Look for "
                     "a blockage, or raise control.arrival_tolerance_rad");

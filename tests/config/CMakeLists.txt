@@ -1,1 +1,2 @@
-focd_tests(config focd_config fmt::fmt)
+find_package(rapidcheck REQUIRED)
+focd_tests(config focd_config fmt::fmt rapidcheck)

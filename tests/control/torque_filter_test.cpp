@@ -72,11 +72,11 @@ TEST(TorqueFilter, BothActInSeries) {
   EXPECT_LT(std::abs(response({230, 100, 0.9, 300}, 170) - each), 1e-4);
 }
 
-TEST(TorqueFilter, LagsByAboutThirtyDegreesAtTheBandwidthThatItLeaves) {
+TEST(TorqueFilter, LagsByAboutTwentyDegreesAtTheBandwidthThatItLeaves) {
   for (const double hz : {100, 180, 300, 450}) {
     for (const TorqueFilterSpec& spec : {TorqueFilterSpec{hz, hz, 1}, {.lowpass_hz = hz}, {hz, hz, 0.9, hz}}) {
       const double bandwidth_hz = std::round(bandwidth_behind_filter_hz(spec, kFilterRateHz));
-      EXPECT_NEAR(-std::arg(response(spec, bandwidth_hz)) * 180 / std::numbers::pi, 32, 4) << hz;
+      EXPECT_NEAR(-std::arg(response(spec, bandwidth_hz)) * 180 / std::numbers::pi, 20, 2) << hz;
     }
   }
 }

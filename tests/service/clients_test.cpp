@@ -125,6 +125,34 @@ TEST(Clients, ADisableOvertakesAnothersBacklog) {
   EXPECT_LT(std::ranges::count_if(before, [](const std::string& line) { return line.ends_with("request: get"); }), 16);
 }
 
+TEST(Clients, AHaltCancelsTheMotionThatOthersHaveQueuedDeadOrAlive) {
+  const std::string queue = request(1, "wait", {{"duration_s", 0.3}}) + request(2, "enable") +
+                            request(3, "velocity", {{"velocity_rad_s", 100}});
+  for (const char* halt : {"disable", "stop"}) {
+    Daemon daemon("ideal");
+    Client halting(daemon);
+    Client alive(daemon);
+    halting.call("enable");
+    alive.call("status");
+    // The daemon finds all of it waiting, and has not even accepted the dead client. Only the halt is not behind a wait.
+    daemon.process().signal(SIGSTOP);
+    halting.send(request(1, halt));
+    alive.send(queue + request(4, "status"));
+    Client(daemon).send(queue);
+    daemon.process().signal(SIGCONT);
+    EXPECT_TRUE(halting.receive().contains("result"));
+    EXPECT_TRUE(alive.receive().contains("result"));
+    for (int cancelled = 0; cancelled < 2; ++cancelled) EXPECT_EQ(alive.receive()["error"]["data"]["code"], "interrupted");
+    EXPECT_TRUE(alive.receive().contains("result"));
+    halting.call("wait", {{"duration_s", 0.3}});
+    EXPECT_EQ(halting.call("status")["result"]["mode"], halt == std::string("stop") ? "stop" : "idle");
+    // What is sent afterwards is meant.
+    alive.call("enable");
+    alive.call("velocity", {{"velocity_rad_s", 1}});
+    EXPECT_EQ(halting.call("status")["result"]["mode"], "velocity");
+  }
+}
+
 TEST(Clients, ARequestThatWouldTakeLongToParseIsRefused) {
   const Daemon daemon;
   Client client(daemon);

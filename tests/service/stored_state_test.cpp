@@ -2,6 +2,9 @@
 
 #include <gmock/gmock.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
+
+#include <filesystem>
 
 #include "cli/simulation.hpp"
 #include "service/conversation.hpp"
@@ -56,6 +59,40 @@ class Stored : public testing::Test {
   std::string state = folder.path("state");
   std::string file = state + "/stored.toml";
 };
+
+TEST_F(Stored, NothingIsStoredThatAPlainStartWouldRefuse) {
+  const Outcome saved = simulate("set limits.overspeed_rad_s 200\nsave", {"--set", "limits.velocity_rad_s=100"});
+  EXPECT_THAT(saved.out, HasSubstr("the next start would be refused"));
+  EXPECT_EQ(simulate("status").status, 0);
+
+  // What is set now hides from `unset` that the saved values would no longer fit.
+  const Outcome unset = simulate(
+      "set limits.velocity_rad_s 100\nset limits.overspeed_rad_s 200\nsave\nset limits.overspeed_rad_s 900\n"
+      "unset limits.velocity_rad_s");
+  EXPECT_THAT(unset.out, HasSubstr("the next start would be refused"));
+  EXPECT_EQ(get("limits.velocity_rad_s"), "100.0 set");
+}
+
+TEST_F(Stored, AConfigWhosePositionBandwidthNoLongerFitsStillOpens) {
+  edit_rig("[control]", "[control]\nposition_bandwidth_hz = 60\ntorque_lowpass_hz = 60");
+  const Outcome outcome = simulate("set limits.current_a 5\nenable\nmove 1 --wait");
+  EXPECT_EQ(outcome.status, 0) << outcome.out;
+  EXPECT_LT(std::stod(get("control.position_bandwidth_hz")), 15);
+}
+
+TEST_F(Stored, AFifoOrADeviceInTheFolderIsReportedAndHangsNothing) {
+  for (const std::string name : {"stored.toml", "faults.json", "fault-1.csv", "lock"}) {
+    for (const bool fifo : {true, false}) {
+      std::filesystem::remove_all(state);
+      simulate("enable\nsim fault encoder-unplugged\nwait 0.5");
+      const std::string path = state + "/" + name;
+      std::filesystem::remove(path);
+      ASSERT_EQ(fifo ? mkfifo(path.c_str(), 0600) : symlink("/dev/zero", path.c_str()), 0);
+      const Outcome outcome = simulate("faults\nfaults -o " + folder.path("fault.csv"));
+      EXPECT_THAT(outcome.out + outcome.err, HasSubstr(name + " is not a file"));
+    }
+  }
+}
 
 TEST_F(Stored, OnlyWhatWasSetAndSavedOutlastsARestart) {
   const Outcome saved =

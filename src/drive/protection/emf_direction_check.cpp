@@ -9,6 +9,7 @@ namespace {
 
 constexpr float kEmfSmoothingS = 0.003F;
 constexpr float kAcrossS = 0.006F;
+constexpr float kAcrossHintS = 0.001F;
 /// The tangent of the angle by which the back-EMF may be off: for a sensor that is a little out, and for a bare sector.
 constexpr float kFineSlope = 0.55F;
 constexpr float kSectorSlope = 0.9F;
@@ -26,9 +27,10 @@ void weigh(float& evidence, bool shows, float step) noexcept {
 
 }  // namespace
 
-Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Rotor& rotor, float flux_wb,
+Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Rotor& rotor, const control::MotorModel& motor,
                               VoltageDoubt doubt, float elapsed_s) noexcept {
   using namespace control::dq_maths;
+  const float flux_wb = motor.flux_linkage_wb;
   const float share = elapsed_s / (elapsed_s + kEmfSmoothingS);
   const auto follow = [share](Dq& smooth, Dq value) { smooth = smooth + share * (value - smooth); };
   follow(emf_v_, balance.left_v + Dq{0, balance.emf_v});
@@ -37,10 +39,11 @@ Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Roto
   believed_v_ += share * (balance.emf_v + flux_wb * rotor.speed_lag_rad_s - believed_v_);
 
   const float step_s = std::min(elapsed_s, kLongestEvidenceS);
-  const float unsure_v = 0.5F * std::abs(reactive_v_.d) + 0.3F * std::abs(reactive_v_.q) + doubt.ripple_v_s * (0.5F / kEmfSmoothingS);
+  const float unsure_v = 0.5F * std::abs(reactive_v_.d) + 0.3F * std::abs(reactive_v_.q) + doubt.ripple_a * (motor.resistance_ohm + motor.ld_h / kEmfSmoothingS);
   const float across_v = most_across_v(rotor, doubt) + unsure_v;
   weigh(across_s_, std::abs(emf_v_.d) > across_v, step_s);
-  if (across_s_ >= kAcrossS) return {FaultCode::commutation, std::abs(emf_v_.d), across_v};
+  if (std::abs(emf_v_.d) > across_v) across_ = {FaultCode::commutation, std::abs(emf_v_.d), across_v};
+  if (across_s_ >= kAcrossS) return across_;
 
   const float missing_v = std::abs(believed_v_) - std::copysign(1.0F, believed_v_) * emf_v_.q;
   const float allowed_v = most_missing_v(doubt) + unsure_v;
@@ -50,6 +53,8 @@ Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Roto
   if (missing_s_ < kMissingS || missing_rad_ < 2 * std::numbers::pi_v<float>) return {};
   return {FaultCode::commutation, missing_v, allowed_v};
 }
+
+Fault EmfDirectionCheck::hint() const noexcept { return across_s_ > kAcrossHintS ? across_ : Fault{}; }
 
 float EmfDirectionCheck::most_across_v(const control::Rotor& rotor, VoltageDoubt doubt) const noexcept {
   // Between Hall edges only the voltage itself tells the speed.

@@ -25,8 +25,11 @@ class FrozenEncoderCheck {
     if (jittered) jitters_ = std::min(jitters_ + kJitterWeight, kMostJitters);
     // Small steps show a quiet sensor. A turning shaft hides the noise, and a frozen reading must not argue it away.
     if (step != 0 && std::abs(step) < jitter_ && jitters_ > 0) --jitters_;
-    return repeats_ == kFrozenRepeats && jitters_ > kMostJitters / 4;
+    return repeats_ == kFrozenRepeats && is_suspect();
   }
+
+  /// Whether the last reading had better be bridged, as the loops would answer it like a dead stop.
+  [[nodiscard]] bool is_suspect() const noexcept { return repeats_ >= kSuspectRepeats && jitters_ > kMostJitters / 4; }
 
  private:
   static constexpr int kFinestSteps = 1 << 14;
@@ -35,6 +38,7 @@ class FrozenEncoderCheck {
   static constexpr int kMostJitters = 64;
   /// A reading that jitters that much repeats a third of the time at most, so this happens once in 1e15 samples.
   static constexpr int kFrozenRepeats = 32;
+  static constexpr int kSuspectRepeats = 3;
 
   std::int64_t jitter_;
   std::uint32_t reading_ = 0;

@@ -1,0 +1,1 @@
+focd_tests(supervisor focd_test_bench)

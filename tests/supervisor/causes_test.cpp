@@ -1,0 +1,103 @@
+// What the supervisor blames, and what it must not.
+
+#include "support/machines.hpp"
+
+namespace focd::test {
+namespace {
+
+TEST(Causes, AResonanceIsNamedWithItsFrequency) {
+  Bench bench("servo", {"motor.inertia_kgm2=2.82e-5", "sim.load.inertia_kgm2=2.12e-5", "sim.load.stiffness_nm_per_rad=8.36",
+                        "sim.load.damping_nm_s_per_rad=2.7e-4"});
+  EXPECT_THAT(bench.refusal("enable; move 3rev --wait"), testing::AllOf(HasSubstr("oscillation"), HasSubstr("control.notch_hz")));
+  EXPECT_NEAR(bench.service().status().fault.value, 200, 10);
+}
+
+TEST(Causes, ASlowOscillationOfAnUnknownFlywheelIsOne) {
+  Bench bench("servo", {"sim.motor.inertia_kgm2=141.2e-6"});
+  bench.run("enable; velocity 300; wait 1.5; stop; wait 3");
+  EXPECT_EQ(bench.fault(), "oscillation");
+  EXPECT_LT(bench.service().status().fault.value, 20);
+}
+
+TEST(Causes, SwappedLeadsThatStallTheMotorAreAFault) {
+  for (const char* script : {"velocity 20; wait 0.3; sim fault leads-swapped", "sim fault leads-swapped; move 9"}) {
+    for (int seed = 1; seed <= 6; ++seed) {
+      SCOPED_TRACE(script + exact(seed));
+      Bench bench("servo", {"sim.seed=" + exact(seed), "sim.initial_position_rad=" + exact(0.2 * seed)});
+      bench.run(std::string("enable; sim friction 0.05; ") + script + "; wait 0.3");
+      EXPECT_EQ(bench.fault(), "commutation");
+    }
+  }
+}
+
+const std::vector<Sets> kAxes{{},
+                              machine({"inertia_kgm2=5e-4"}),
+                              machine({"ld_h=0.4e-3", "lq_h=1e-3"}, {"control.mtpa=true"}),
+                              {"position_sensor.type=hall"},
+                              {"position_sensor.offset_rad=0.15", "control.torque_lowpass_hz=100"}};
+
+TEST(Causes, ABlockedShaftIsNoFault) {
+  for (const Sets& sets : kAxes) {
+    for (const char* block : {"sim lock", "sim finger 0 --stiffness 3", "sim finger 0 --stiffness 0.2", "sim friction 0.5"}) {
+      for (const char* command : {"velocity 20", "move -9", "torque 0.2"}) {
+        Bench bench("servo", sets);
+        bench.run(std::string("enable; ") + block + "; " + command + "; wait 1; stop; wait 0.3");
+        EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << block << ", " << command << fault_message(bench);
+      }
+    }
+  }
+}
+
+/// A hand that is stronger than the motor, and goes there and back.
+std::string shaking(double amplitude_rad, double frequency_hz) {
+  constexpr int kSteps = 16;
+  std::string script;
+  for (int step = 0; step < 9 * kSteps; ++step) {
+    script += "; sim finger " + exact(amplitude_rad * std::sin(kTurn * step / kSteps)) + " --stiffness 2 --damping 0.02; wait " +
+              exact(1 / (kSteps * frequency_hz));
+  }
+  return script;
+}
+
+TEST(Causes, AHandThatPushesOrShakesTheShaftIsNoFault) {
+  for (const Sets& sets : kAxes) {
+    for (const char* command : {"stop", "move 0", "impedance --stiffness 0.02"}) {
+      for (const auto& [amplitude_rad, frequency_hz] : {std::pair{0.08, 3.0}, {0.15, 6.0}, {1.0, 4.0}}) {
+        Sets limited = sets;
+        limited.emplace_back("limits.position_max_rad=0.5");
+        Bench bench("servo", limited);
+        bench.run(std::string("enable; ") + command + shaking(amplitude_rad, frequency_hz) + "; sim release; wait 0.5");
+        EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << command << amplitude_rad << fault_message(bench);
+      }
+    }
+  }
+}
+
+TEST(Causes, ALoadThatIsLiftedOrOverhaulsIsNoFault) {
+  for (const Sets& sets : kAxes) {
+    Bench bench("servo", sets);
+    // The motor goes on pushing up, with less and less, while something lifts the load off it.
+    bench.run("enable; stop; sim load 0.01; wait 0.2; sim load 0.02; wait 0.5; sim spin 4; wait 1; sim spin -4; wait 1");
+    EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << fault_message(bench);
+  }
+}
+
+TEST(Causes, AGentleStopAgainstFrictionIsNoFault) {
+  for (const char* limit : {"limits.acceleration_rad_s2 20", "limits.jerk_rad_s3 50"}) {
+    Bench bench("servo");
+    bench.run(std::string("enable; sim friction 0.1; velocity 60; wait 0.2; set ") + limit + "; stop --wait");
+    EXPECT_EQ(bench.fault(), "none") << limit;
+  }
+}
+
+TEST(Causes, CommandsThatReverseTheTorqueAreNoOscillation) {
+  for (const auto& [there, back] : {std::pair{"torque 0.25", "torque -0.25"}, {"velocity 100", "velocity -100"}, {"move 1", "move -1"}}) {
+    Bench bench("servo", machine({"inertia_kgm2=5e-5"}));
+    bench.run("enable");
+    for (int round = 0; round < 30; ++round) bench.run(std::string(there) + "; wait 8ms; " + back + "; wait 8ms");
+    EXPECT_EQ(bench.fault(), "none") << there;
+  }
+}
+
+}  // namespace
+}  // namespace focd::test

@@ -79,6 +79,10 @@ struct Status : Feedback {
   double rate_hz = 0;
   std::uint64_t overruns = 0;
   std::uint64_t missed_cycles = 0;
+  /// False while no sensor gives the position and velocity, the currents and torque, or the bus voltage.
+  bool position_valid = true;
+  bool current_valid = true;
+  bool bus_valid = true;
 };
 
 /// Without `timeout_s`, a motion command stays in force after this program has ended.

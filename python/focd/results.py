@@ -57,6 +57,10 @@ class Status(Feedback):
     mode: str
     faults: list[Fault]
     position_trusted: bool
+    # A daemon of version 0.1 does not send these three.
+    position_valid: bool = True
+    current_valid: bool = True
+    bus_valid: bool = True
     homed: bool
     home_switch: bool | None
     id_a: float

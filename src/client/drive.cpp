@@ -41,6 +41,9 @@ Status to_status(const Json& result) {
   status.id_a = number(result, "id_a");
   status.iq_a = number(result, "iq_a");
   status.bus_v = number(result, "bus_v");
+  status.position_valid = member(result, "position_valid") != false;
+  status.current_valid = member(result, "current_valid") != false;
+  status.bus_valid = member(result, "bus_valid") != false;
   status.homed = member(result, "homed") == true;
   status.simulated = member(result, "simulated") == true;
   status.motor_temperature_c = optional_number(result, "motor_temperature_c");

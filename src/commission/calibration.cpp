@@ -120,7 +120,8 @@ Task<> identify_unseen_mechanics(Study& study, Grip& grip, double flux_wb, const
   co_return {};
 }
 
-/// The rough resistance has the dead time in it, so a known one is better, as long as the two can be the same winding's.
+/// The rough resistance has the dead time in it, so a known one is better, as long as the two can be the same
+/// winding's.
 void prefer_known_resistance(Study& study) {
   const double ratio = study.belief.motor.resistance_ohm.value_or(0) / study.rough_winding.resistance_ohm;
   if (ratio > 0.5 && ratio < 1) study.rough_winding.resistance_ohm = *study.belief.motor.resistance_ohm;
@@ -184,7 +185,8 @@ void check_unseen_request(const config::Settings& settings, const CalibrationReq
 void note_sensor_noise(Study& study) {
   constexpr double kNotablyMore = 1.3;
   const double believed_rad = *drive::resolved(study.belief).board.position_sensor.noise_rad;
-  if (study.sees_shaft() && !study.user_gave("position_sensor.noise_rad") && study.sensor_noise_rad > kNotablyMore * believed_rad)
+  if (study.sees_shaft() && !study.user_gave("position_sensor.noise_rad") &&
+      study.sensor_noise_rad > kNotablyMore * believed_rad)
     study.found("position_sensor.noise_rad", study.sensor_noise_rad);
 }
 
@@ -199,7 +201,8 @@ void choose_gains(Study& study, std::vector<std::string>& notes) {
   choose("control.velocity_bandwidth_hz", velocity_bandwidth_hz(study, study.belief));
   const double position_hz = *drive::resolved(study.belief).control.position_bandwidth_hz;
   if (position_hz < study.belief.control.position_bandwidth_hz.value_or(0))
-    notes.push_back(fmt::format("control.position_bandwidth_hz runs at {:.3g} Hz, half of the velocity loop's", position_hz));
+    notes.push_back(
+        fmt::format("control.position_bandwidth_hz runs at {:.3g} Hz, half of the velocity loop's", position_hz));
 }
 
 Task<> map_cogging(Study& study, const CalibrationRequest& request, CalibrationResult& result) {

@@ -18,7 +18,9 @@ struct CrossCheck {
   /// What makes them differ, and what to do.
   std::string_view remedy;
 
-  [[nodiscard]] bool agrees() const { return found > 0 && found >= least_ratio * second && found <= most_ratio * second; }
+  [[nodiscard]] bool agrees() const {
+    return found > 0 && found >= least_ratio * second && found <= most_ratio * second;
+  }
 };
 
 /// Throws Failure, with both figures, unless they agree.

@@ -6,7 +6,6 @@
 #include <array>
 #include <cmath>
 #include <complex>
-#include <numeric>
 
 namespace focd::commission {
 namespace {
@@ -18,10 +17,6 @@ constexpr double kEdgePitchRad = kTurnRad / kHallEdges;
 /// Electrical, at either end of a pass: the field speeds up or slows down there.
 constexpr double kRunUpRad = kTurnRad / 2;
 constexpr double kLargestShiftRad = 0.45;
-/// The way back is slower, so that the cogging cannot meet the rotor's swing about the field both ways.
-constexpr double kReturnSpeedShare = 0.7;
-/// Rms, between the two passes.
-constexpr double kAgreedShiftRad = 0.06;
 
 /// The mean of the field's angle at each of the six edges, as a phasor.
 struct HallPass {
@@ -54,34 +49,6 @@ HallPass edges_of(const Samples& samples, double from_rad, double to_rad, int po
   return pass;
 }
 
-using Shifts = std::array<double, kHallEdges>;
-
-struct EdgeAngles {
-  double offset_rad = 0;
-  Shifts shifts_rad{};
-};
-
-EdgeAngles edge_angles(const HallPass& pass, int direction) {
-  // The offset that each edge alone would give.
-  std::array<std::complex<double>, kHallEdges> offsets;
-  std::complex<double> sum;
-  for (int edge = 0; edge < kHallEdges; ++edge)
-    sum += offsets[edge] = std::polar(1.0, direction * edge * kEdgePitchRad - std::arg(pass.field[edge]));
-  EdgeAngles angles{std::arg(sum)};
-  for (int edge = 0; edge < kHallEdges; ++edge) angles.shifts_rad[edge] = -direction * std::arg(offsets[edge] / sum);
-  return angles;
-}
-
-/// The mean of the two passes. Where they differ, one has set the rotor swinging, which only ever adds to the shifts.
-Shifts agreed_shifts_rad(const Shifts& there, const Shifts& back) {
-  const auto dot = [](const Shifts& a, const Shifts& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); };
-  const double apart_rad2 = (dot(there, there) - 2 * dot(there, back) + dot(back, back)) / kHallEdges;
-  if (apart_rad2 > kAgreedShiftRad * kAgreedShiftRad) return dot(there, there) < dot(back, back) ? there : back;
-  Shifts mean{};
-  std::ranges::transform(there, back, mean.begin(), [](double a, double b) { return (a + b) / 2; });
-  return mean;
-}
-
 HallTable table_of(const Grip& grip, const std::array<HallPass, 2>& passes, int turns) {
   for (const HallPass& pass : passes) {
     const auto is_steady = [](std::complex<double> mean) { return std::abs(mean) > 0.8; };
@@ -89,12 +56,19 @@ HallTable table_of(const Grip& grip, const std::array<HallPass, 2>& passes, int 
       fail_to_follow(grip);
   }
   HallTable table{passes[0].steps > 0 ? 1 : -1};
-  const EdgeAngles there = edge_angles(passes[0], table.direction);
-  const EdgeAngles back = edge_angles(passes[1], table.direction);
-  const double gap_rad = std::remainder(back.offset_rad - there.offset_rad, kTurnRad);
-  if (std::abs(gap_rad) > kTurnRad / 3) fail_to_follow(grip);
-  table.offset_rad = std::remainder(there.offset_rad + gap_rad / 2, kTurnRad);
-  for (const double shift_rad : agreed_shifts_rad(there.shifts_rad, back.shifts_rad)) {
+  // The offset that each edge alone would give.
+  std::array<std::complex<double>, kHallEdges> offsets;
+  std::complex<double> sum;
+  for (int edge = 0; edge < kHallEdges; ++edge) {
+    const double there_rad = std::arg(passes[0].field[edge]);
+    const double gap_rad = std::remainder(std::arg(passes[1].field[edge]) - there_rad, kTurnRad);
+    if (std::abs(gap_rad) > kTurnRad / 3) fail_to_follow(grip);
+    offsets[edge] = std::polar(1.0, table.direction * edge * kEdgePitchRad - (there_rad + gap_rad / 2));
+    sum += offsets[edge];
+  }
+  table.offset_rad = std::arg(sum);
+  for (const std::complex<double>& offset : offsets) {
+    const double shift_rad = -table.direction * std::arg(offset / sum);
     if (std::abs(shift_rad) > kLargestShiftRad) {
       throw Failure("hall_spacing", fmt::format("a Hall edge is {:.0f} electrical degrees out of place. Check that the "
                                                 "switches are 120 degrees apart, and firmly mounted",
@@ -113,19 +87,20 @@ Task<HallTable> measure_hall_table(Study& study, Grip& grip) {
   const int turns = pole_pairs * ((3 + pole_pairs) / pole_pairs);
   const double speed_rad_s = std::min(std::max(12.0, 2.0 * turns), std::sqrt(kRunUpRad * grip.acceleration_rad_s2()));
   // Cogging repeats with the edges, so it does not average out. A firmer hold lessens it, unless the user has chosen
-  // the current or a salient rotor has needed less.
+  // the current or a salient rotor has needed half of it.
   const double usual_a = grip.current_a();
-  if (!study.chosen_current_a && usual_a >= study.test_current_a()) {
+  if (!study.chosen_current_a && usual_a > 0.6 * study.test_current_a()) {
     // g++ 12 cannot compile an initializer list within a co_await.
-    const double firm_a = std::min({1.5 * usual_a, 0.7 * study.belief.limits.current_a,
-                                    0.5 * study.ceiling_v() / study.rough_winding.resistance_ohm, study.supplied_current_a()});
+    const double firm_a =
+        std::min({1.5 * usual_a, 0.7 * study.belief.limits.current_a,
+                  0.5 * study.ceiling_v() / study.rough_winding.resistance_ohm, study.supplied_current_a()});
     co_await grip.hold_with(firm_a);
   }
   std::array<HallPass, 2> passes;
   for (const int way : {0, 1}) {
     const double from_rad = grip.angle_rad();
     const double to_rad = from_rad + (way == 0 ? 1 : -1) * (turns * kTurnRad + 2 * kRunUpRad);
-    const Samples samples = co_await grip.turn_to(to_rad, (way == 0 ? 1 : kReturnSpeedShare) * speed_rad_s);
+    const Samples samples = co_await grip.turn_to(to_rad, speed_rad_s);
     passes[way] = edges_of(samples, from_rad, to_rad, pole_pairs);
   }
   co_await grip.hold_with(usual_a);

@@ -60,15 +60,16 @@ Complex sampled_admittance(const Study& study, Tone tone, double inductance_h) {
   const auto decay = [&](double duration_s) { return std::exp(-resistance_ohm * duration_s / inductance_h); };
   const double partial = decay(period_s - std::fmod(study.delay_s, period_s));
   const Complex before = std::polar(1.0, -kTurnRad * tone.rate_share);
-  return std::pow(before, 1 + std::floor(study.delay_s / period_s)) * (1 - partial + (partial - decay(period_s)) * before) /
-         (1.0 - decay(period_s) * before) / resistance_ohm;
+  return std::pow(before, 1 + std::floor(study.delay_s / period_s)) *
+         (1 - partial + (partial - decay(period_s)) * before) / (1.0 - decay(period_s) * before) / resistance_ohm;
 }
 
 /// Where the resistance outweighs the reactance, an error of gain is a far larger one of inductance. A converter that
 /// samples the carrier's ripple has such an error, so there the phase counts too.
 double inductance_for(const Study& study, Tone tone, Complex admittance) {
   const hal::BoardSpec& board = study.belief.board;
-  const double gain_doubt = kGainDoubt + kRippleGainDoubt * hal::part_of(board.adc).ripple_share(board.pwm.frequency_hz);
+  const double gain_doubt =
+      kGainDoubt + kRippleGainDoubt * hal::part_of(board.adc).ripple_share(board.pwm.frequency_hz);
   const double phase_doubt_rad = kTurnRad * tone.rate_share * study.rate_hz() * kDelayDoubtS;
   const auto misfit = [&](double inductance_h) {
     const Complex error = std::log(admittance / sampled_admittance(study, tone, inductance_h));

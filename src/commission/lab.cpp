@@ -29,9 +29,10 @@ double swinging_hz(const Samples& samples) {
 
 Failure oscillation_failure(double frequency_hz) {
   return {"oscillation",
-          fmt::format("the motor oscillated at {:.3g} Hz, as it does on a load that is not rigid. Look for a belt, a spring "
-                      "or backlash. Uncouple the load to calibrate, or set control.notch_hz to its resonance",
-                      frequency_hz)};
+          fmt::format(
+              "the motor oscillated at {:.3g} Hz, as it does on a load that is not rigid. Look for a belt, a spring "
+              "or backlash. Uncouple the load to calibrate, or set control.notch_hz to its resonance",
+              frequency_hz)};
 }
 
 void Lab::feed(const drive::Row& row) {
@@ -50,9 +51,10 @@ void Lab::feed(const drive::Row& row) {
 void Lab::check() const {
   if (std::abs(displacement_rad()) <= trip_share_ * travel_rad_) return;
   if (!now_.running) {
-    throw Failure("unbalanced_load",
-                  "the shaft turns with the gate off, so a load such as gravity or a spring drives it. Calibration needs a "
-                  "balanced load that is at rest: uncouple it, or turn the axis upright");
+    throw Failure(
+        "unbalanced_load",
+        "the shaft turns with the gate off, so a load such as gravity or a spring drives it. Calibration needs a "
+        "balanced load that is at rest: uncouple it, or turn the axis upright");
   }
   throw Failure("too_little_travel",
                 fmt::format("the {:.3g} degrees that the shaft may turn each way are too few. Calibration "
@@ -114,9 +116,10 @@ Task<Samples> Lab::record_until_profile_ends() {
   constexpr double kLongestS = 120;
   Samples samples = co_await record_while_under_way(kLongestS);
   if (now_.progress != drive::Progress::under_way) co_return samples;
-  throw Failure("too_slow",
-                "turning the field took over two minutes. Raise limits.velocity_rad_s and limits.acceleration_rad_s2, or "
-                "allow more with --current");
+  throw Failure(
+      "too_slow",
+      "turning the field took over two minutes. Raise limits.velocity_rad_s and limits.acceleration_rad_s2, or "
+      "allow more with --current");
 }
 
 Task<Samples> Lab::record_move(double planned_s) {
@@ -125,9 +128,10 @@ Task<Samples> Lab::record_move(double planned_s) {
   while (now_.limit == drive::Limit::supervisor) co_await next();
   if (now_.progress != drive::Progress::under_way) co_return samples;
   if (const double hz = swinging_hz(samples); hz > 0) throw oscillation_failure(hz);
-  throw Failure("rotor_did_not_follow", fmt::format("the shaft did not follow a test move (active limit: {}). Look for a "
-                                                    "blockage, or a load that is too much for the motor",
-                                                    name(now_.limit)));
+  throw Failure("rotor_did_not_follow",
+                fmt::format("the shaft did not follow a test move (active limit: {}). Look for a "
+                            "blockage, or a load that is too much for the motor",
+                            name(now_.limit)));
 }
 
 Task<Samples> Lab::record_while_under_way(double longest_s) {
@@ -135,7 +139,8 @@ Task<Samples> Lab::record_while_under_way(double longest_s) {
   constexpr std::size_t kMostSamples = 16384;
   Samples samples;
   const double until_s = now_.time_s + longest_s;
-  for (std::size_t count = 0, stride = 1; now_.progress == drive::Progress::under_way && now_.time_s < until_s; ++count) {
+  for (std::size_t count = 0, stride = 1; now_.progress == drive::Progress::under_way && now_.time_s < until_s;
+       ++count) {
     co_await next();
     if (count % stride == 0) samples.push_back(now_);
     if (samples.size() < kMostSamples) continue;

@@ -71,9 +71,10 @@ config::Settings closed_loop_trial(const Study& study, const Mechanics& guess) {
 }
 
 [[noreturn]] void fail_to_fit() {
-  throw Failure("no_fit",
-                "the shaft does not move like a motor with a rigid load. Look for backlash, a spring or a changing load, "
-                "and run `calibrate` with every step");
+  throw Failure(
+      "no_fit",
+      "the shaft does not move like a motor with a rigid load. Look for backlash, a spring or a changing load, "
+      "and run `calibrate` with every step");
 }
 
 /// Moves the shaft there and back about its start, in closed loop on what is known so far.
@@ -130,7 +131,8 @@ class Shuttling {
     const double rad_s2 = std::min({most_rad_s2, top_rad_s * rad_s, 0.2 * lab.travel_rad() * rad_s * rad_s});
     // Slow beside the sine, so that it neither cancels that nor rings with it.
     config::Settings trial = closed_loop_trial(study_, guess_);
-    trial.control.velocity_bandwidth_hz = std::min(*trial.control.velocity_bandwidth_hz, 0.7 * rad_s / control::kTurnRad);
+    trial.control.velocity_bandwidth_hz =
+        std::min(*trial.control.velocity_bandwidth_hz, 0.7 * rad_s / control::kTurnRad);
     lab.try_settings(trial);
     co_await move_to(0, 0);
     const drive::Excitation sine{.into = drive::Excitation::Into::current,
@@ -141,7 +143,8 @@ class Shuttling {
     co_await lab.wait(control::kTurnRad / rad_s);
     const Samples samples = co_await lab.record(std::max(0.4, 5 * control::kTurnRad / rad_s));
     co_await lab.excite(drive::Excitation{});
-    const Complex current_a = phasor(samples, [](const Sample& s) { return s.current_a.q; }, sine);
+    const Complex current_a = phasor(
+        samples, [](const Sample& s) { return s.current_a.q; }, sine);
     const Complex shaft_rad = phasor(samples, &Sample::sensor_rad, sine) * static_cast<double>(sensor_sign());
     co_return (current_a / (-rad_s * rad_s * shaft_rad)).real();
   }
@@ -178,28 +181,32 @@ Mechanics mechanics_from(const Study& study, double flux_wb, const ShaftFit& fit
 /// The field that aligned the sensor was pulled aside by such a load, so the offset is wrong too.
 void require_balanced(const Study& study, const ShaftFit& fit, double flux_wb, double reach_rad, double current_a) {
   // Over a short reach, cogging passes for a spring.
-  const double spring_a = reach_rad * *study.belief.motor.pole_pairs > kLeastSpringReachRad ? fit.spring_a_per_rad * reach_rad : 0;
+  const double spring_a =
+      reach_rad * *study.belief.motor.pole_pairs > kLeastSpringReachRad ? fit.spring_a_per_rad * reach_rad : 0;
   const double load_a = std::abs(fit.steady_a) + std::abs(spring_a) + fit.residual_a;
   if (load_a <= kMostLoadShare * current_a + drive::make_tuning(study.belief).trips.noise_a) return;
-  throw Failure("unbalanced_load",
-                fmt::format("a load of up to {:.3g} Nm, such as gravity or a spring, acts on the shaft at rest. Calibration "
-                            "needs a balanced load: uncouple it, or turn the axis upright",
-                            1.5 * *study.belief.motor.pole_pairs * flux_wb * load_a));
+  throw Failure(
+      "unbalanced_load",
+      fmt::format("a load of up to {:.3g} Nm, such as gravity or a spring, acts on the shaft at rest. Calibration "
+                  "needs a balanced load: uncouple it, or turn the axis upright",
+                  1.5 * *study.belief.motor.pole_pairs * flux_wb * load_a));
 }
 
 Task<double> measure_flux(Study& study, Shuttling& shuttling, const Mechanics& guess, double current_a) {
   const config::MotorSettings& motor = study.belief.motor;
   // On a salient rotor id changes the torque, which the loop's gains must not feel much.
-  const double id_a = std::min(kFluxCurrentShare * current_a, 0.25 * guess.flux_linkage_wb / std::abs(*motor.ld_h - *motor.lq_h));
+  const double id_a =
+      std::min(kFluxCurrentShare * current_a, 0.25 * guess.flux_linkage_wb / std::abs(*motor.ld_h - *motor.lq_h));
   ShuttleFit fit = shuttling.new_fit();
   co_await shuttling.run(fit, kWholeStrokes, kFluxRoundS, -id_a);
   const FluxFit found = fit.flux();
   if (!(found.residual_share < kMostFluxResidual)) {
-    throw Failure("no_fit", "the back-EMF is too small to measure at the speed that is allowed. Raise limits.velocity_rad_s "
-                            "and limits.acceleration_rad_s2, or allow more travel");
+    throw Failure("no_fit",
+                  "the back-EMF is too small to measure at the speed that is allowed. Raise limits.velocity_rad_s "
+                  "and limits.acceleration_rad_s2, or allow more travel");
   }
-  require_agreement({"motor.flux_linkage_wb", found.flux_linkage_wb, guess.flux_linkage_wb, "a field turned open-loop", 0.5, 2,
-                     "Look for a load that holds the rotor back, and run `calibrate` with every step"});
+  require_agreement({"motor.flux_linkage_wb", found.flux_linkage_wb, guess.flux_linkage_wb, "a field turned open-loop",
+                     0.5, 2, "Look for a load that holds the rotor back, and run `calibrate` with every step"});
   co_return found.flux_linkage_wb;
 }
 
@@ -225,12 +232,14 @@ Task<Mechanics> measure_mechanics(Study& study, Mechanics guess, double current_
   const double residual = shaft.residual_a / (by_sine * shuttling.rad_s2());
   const double ratio = kMostInertiaRatio + 3 * residual;
   if (residual < 1) {
-    require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), kgm2(by_sine), "a sine of torque", 1 / ratio, ratio, kNotRigid});
+    require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), kgm2(by_sine), "a sine of torque", 1 / ratio,
+                       ratio, kNotRigid});
   }
   if (residual > kCleanInertiaResidual) shaft.a_per_rad_s2 = by_sine;
   // Friction makes the shaken rotor seem heavier, but only a load that the shaking did not reach makes it seem lighter.
-  require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), guess.inertia_kgm2 * flux_wb / guess.flux_linkage_wb,
-                     "shaking the rotor", 0, kMostShakenRatio, kNotRigid});
+  require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2),
+                     guess.inertia_kgm2 * flux_wb / guess.flux_linkage_wb, "shaking the rotor", 0, kMostShakenRatio,
+                     kNotRigid});
   co_return mechanics_from(study, flux_wb, shaft);
 }
 

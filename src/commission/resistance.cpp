@@ -49,9 +49,10 @@ void require_whole_ramp(std::span<const Sample> ramp, double high_a) {
   const std::span<const Sample> top = ramp.last(ramp.size() / kLevels);
   const double reached_a = mean(top, [](const Sample& s) { return s.current_a.d; });
   if (reached_a > 0.93 * high_a) return;
-  throw Failure("current_limited", fmt::format("the test current reached {:.3g} A of {:.3g} A (active limit: {}). Lift that "
-                                               "limit, or ask for less with --current",
-                                               reached_a, high_a, name(top.back().limit)));
+  throw Failure("current_limited",
+                fmt::format("the test current reached {:.3g} A of {:.3g} A (active limit: {}). Lift that "
+                            "limit, or ask for less with --current",
+                            reached_a, high_a, name(top.back().limit)));
 }
 
 /// At 30 degrees the current flows from A to C alone, and so on every 60 degrees: this is the phase that is left out.

@@ -46,7 +46,7 @@ double Study::test_current_a() const {
       std::min(limits.continuous_current_a.value_or(HUGE_VAL), std::sqrt(power_w / (1.5 * resistance_ohm)));
   // Damping adds up to a quarter.
   return std::min({chosen_current_a.value_or(cool_a), 0.7 * limits.current_a, 0.5 * ceiling_v() / resistance_ohm,
- 0.8 * supplied_current_a()});
+                   0.8 * supplied_current_a()});
 }
 
 config::Settings Study::trial() const {

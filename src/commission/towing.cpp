@@ -100,11 +100,10 @@ Pendulum pendulum_for(double along_wb, double across_wb, double salient_wb) {
 
 Mechanics mechanics_in(const Study& study, const Grip& grip, double speed_rad_s, const Samples& swinging) {
   const config::MotorSettings& motor = study.belief.motor;
-  const double current_a =
-      mean(swinging, [](const Sample& s) { return std::sqrt(control::squared(s.current_a)); });
+  const double current_a = mean(swinging, [](const Sample& s) { return std::sqrt(control::squared(s.current_a)); });
   // The reactive power, in which neither the resistance nor the dead time has a part.
-  const double reactive = mean(
-      swinging, [](const Sample& s) { return s.voltage_v.q * s.current_a.d - s.voltage_v.d * s.current_a.q; });
+  const double reactive =
+      mean(swinging, [](const Sample& s) { return s.voltage_v.q * s.current_a.d - s.voltage_v.d * s.current_a.q; });
   const double flux_wb = reactive / (speed_rad_s * current_a) - *motor.ld_h * current_a;
   const double salient_wb = (*motor.lq_h - *motor.ld_h) * current_a;
   const Swing swing = strongest_swing(study, without_ripple(motor, speed_rad_s, swinging));
@@ -122,7 +121,9 @@ Mechanics mechanics_in(const Study& study, const Grip& grip, double speed_rad_s,
 
 /// Adds these shares of the current along the field and across it.
 Task<Samples> nudged(Lab& lab, double along, double across, double current_a) {
-  const drive::Excitation nudge{.into = drive::Excitation::Into::current, .bias = {static_cast<float>(along * current_a), static_cast<float>(across * current_a)}};
+  const drive::Excitation nudge{
+      .into = drive::Excitation::Into::current,
+      .bias = {static_cast<float>(along * current_a), static_cast<float>(across * current_a)}};
   co_await lab.excite(nudge);
   co_await lab.wait(along == 0 ? 0.001 : 0.01);
   co_return co_await lab.record(kSwingingS);
@@ -143,7 +144,8 @@ Task<Tow> tow(Study& study, Grip& grip, double field_wb) {
   co_await lab.wait(ramp_s + 0.02);
   Tow towed{speed_rad_s};
   towed.swings[0] = co_await nudged(lab, 0, kNudgeShare, grip.current_a());
-  towed.swings[1] = co_await nudged(lab, kSecondCurrentShare - 1, kSecondNudgeShare * kSecondCurrentShare, grip.current_a());
+  towed.swings[1] =
+      co_await nudged(lab, kSecondCurrentShare - 1, kSecondNudgeShare * kSecondCurrentShare, grip.current_a());
   co_await grip.turn_to(grip.angle_rad() + length_rad, speed_rad_s);
   co_return towed;
 }
@@ -153,7 +155,8 @@ Mechanics mechanics_of(const Study& study, const Grip& grip, const Tow& towed) {
   constexpr std::string_view kRemedy = "Look for a load that is not rigid or not steady, and uncouple it to calibrate";
   const Mechanics found = mechanics_in(study, grip, towed.speed_rad_s, towed.swings[0]);
   const Mechanics second = mechanics_in(study, grip, towed.speed_rad_s, towed.swings[1]);
-  require_agreement({"motor.flux_linkage_wb", found.flux_linkage_wb, second.flux_linkage_wb, kRoute, 0.8, 1.25, kRemedy});
+  require_agreement(
+      {"motor.flux_linkage_wb", found.flux_linkage_wb, second.flux_linkage_wb, kRoute, 0.8, 1.25, kRemedy});
   require_agreement({"motor.inertia_kgm2", found.inertia_kgm2, second.inertia_kgm2, kRoute, 0.67, 1.5, kRemedy});
   return {found.flux_linkage_wb, std::sqrt(found.inertia_kgm2 * second.inertia_kgm2)};
 }

@@ -124,17 +124,19 @@ void identify_sensors(Study& study, const Answers& answers, bool corrects) {
 void require_quiet_sensors(const Study& study, int pole_pairs) {
   const double limit_a = study.belief.limits.current_a;
   if (study.current_noise_a > kMostCurrentNoiseShare * limit_a) {
-    throw Failure("noisy_sensor",
-                  fmt::format("the current sensors' noise is {:.3g} A rms, and {:.3g} A is the most that a limit of {:g} A "
-                              "can run on. Check their supply and grounding, or fit sensors of a smaller range",
-                              study.current_noise_a, kMostCurrentNoiseShare * limit_a, limit_a));
+    throw Failure(
+        "noisy_sensor",
+        fmt::format("the current sensors' noise is {:.3g} A rms, and {:.3g} A is the most that a limit of {:g} A "
+                    "can run on. Check their supply and grounding, or fit sensors of a smaller range",
+                    study.current_noise_a, kMostCurrentNoiseShare * limit_a, limit_a));
   }
   const double most_rad = std::min(kMostAngleNoiseRad / pole_pairs, kMostShaftNoiseRad);
   if (!study.sees_shaft() || study.sensor_noise_rad <= most_rad) return;
-  throw Failure("noisy_sensor",
-                fmt::format("the position sensor's noise is {:.3g} degrees rms, and {:.3g} is the most that this motor can run "
-                            "on. Check the magnet's strength and gap, and the sensor's supply",
-                            study.sensor_noise_rad * 360 / kTurnRad, most_rad * 360 / kTurnRad));
+  throw Failure(
+      "noisy_sensor",
+      fmt::format("the position sensor's noise is {:.3g} degrees rms, and {:.3g} is the most that this motor can run "
+                  "on. Check the magnet's strength and gap, and the sensor's supply",
+                  study.sensor_noise_rad * 360 / kTurnRad, most_rad * 360 / kTurnRad));
 }
 
 Task<> measure_idle(Study& study) {
@@ -145,7 +147,9 @@ Task<> measure_idle(Study& study) {
   study.sensor_noise_rad = noise(samples, [](const Sample& s) { return s.sensor_rad; });
   // First, as a shaft never seems to rest on a sensor that is noisy enough.
   require_quiet_sensors(study, study.belief.motor.pole_pairs.value_or(1));
-  if (!at_rest) throw Failure("too_fast", "the shaft is turning. Let it come to rest; if a load such as gravity drives it, uncouple that");
+  if (!at_rest)
+    throw Failure("too_fast",
+                  "the shaft is turning. Let it come to rest; if a load such as gravity drives it, uncouple that");
   study.bus_v = mean(samples, [](const Sample& s) { return s.bus_v; });
   study.delay_s = mean(samples, [](const Sample& s) { return s.delay_s; });
   co_return {};

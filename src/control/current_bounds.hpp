@@ -45,8 +45,8 @@ inline Cut limit_regeneration(Dq& target_a, const CurrentBounds& bounds, float e
   return needed_a2 > peak_a2 ? Cut::regeneration : Cut::burning;
 }
 
-/// Gives up that share of the braking, and dissipates that share of the most that the windings can, whatever the torque.
-/// An error in the angle turns some of that id into braking, so in the end iq leans a little the other way.
+/// Gives up that share of the braking, and dissipates that share of the most that the windings can, whatever the
+/// torque. An error in the angle turns some of that id into braking, so in the end iq leans a little the other way.
 inline void relieve_bus(Dq& target_a, const CurrentBounds& bounds, float emf_v) noexcept {
   constexpr float kMotoringShare = 0.2F;
   const float share = bounds.overcharge_share;

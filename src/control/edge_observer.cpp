@@ -101,7 +101,8 @@ void EdgeObserver::cross(float edge_rad, float doubt_rad, int way, std::int64_t 
   // Edges that are worse than they are said to be would otherwise each be a surprise, and the speed would never settle.
   const float variance_rad2 = std::max(doubt_rad * doubt_rad, scatter_rad2_);
   const float change_rad = error_rad - std::exchange(error_rad_, error_rad);
-  if (interpolates()) scatter_rad2_ += kScatterShare * (0.04F * std::min(change_rad * change_rad, kMostScatterRad2) - scatter_rad2_);
+  if (interpolates())
+    scatter_rad2_ += kScatterShare * (0.08F * std::min(change_rad * change_rad, kMostScatterRad2) - scatter_rad2_);
   const Covariance c = covariance_after(to_seconds(at_ns - covariance_at_ns_));
   const bool near = std::abs(error_rad) < kSurpriseRad;
   if (near || error_rad * error_rad < kSurpriseInVariances * (c.aa + variance_rad2)) {
@@ -156,7 +157,8 @@ SectorMotion EdgeObserver::confine(SectorBounds sector) noexcept {
   const float within_rad = std::clamp(angle_rad_, sector.low_rad - slack_rad, sector.high_rad + slack_rad);
   const float beyond_rad = std::abs(angle_rad_ - within_rad);
   if (beyond_rad == 0) return {angle_rad_, speed_rad_s_, driven_rad_s2_ + load_rad_s2_};
-  if (broke_away_at_rad_ && !is_quiet() && std::abs(angle_rad_ - *broke_away_at_rad_) < sector.high_rad - sector.low_rad)
+  if (broke_away_at_rad_ && !is_quiet() &&
+      std::abs(angle_rad_ - *broke_away_at_rad_) < sector.high_rad - sector.low_rad)
     return {within_rad, speed_rad_s_, driven_rad_s2_ + load_rad_s2_};
   if (!(beyond_rad < kStalledRad) || is_quiet()) {
     stall(std::clamp(angle_rad_, sector.low_rad, sector.high_rad));

@@ -66,7 +66,8 @@ class EdgeObserver {
   std::int64_t at_ns_ = 0;
   std::int64_t covariance_at_ns_ = 0;
   std::int64_t edge_at_ns_ = 0;
-  /// The last edge, or the last breakaway if that was later; and the angle at a breakaway that no edge has followed yet.
+  /// The last edge, or the last breakaway if that was later; and the angle at a breakaway that no edge has followed
+  /// yet.
   std::int64_t stirred_at_ns_ = 0;
   std::optional<float> broke_away_at_rad_;
   int way_ = 0;

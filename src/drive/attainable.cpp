@@ -26,8 +26,8 @@ float drivable_a(const Tuning& tuning, float peak_a, float bus_v) noexcept {
   return std::min(peak_a, static_cast<float>(kResistiveShare * ceiling_v / tuning.current.motor.resistance_ohm));
 }
 
-/// The shaft overshoots by what the loop's stiffness leaves of an error in the feed-forward. That must fit into the room
-/// between the target and a soft limit.
+/// The shaft overshoots by what the loop's stiffness leaves of an error in the feed-forward. That must fit into the
+/// room between the target and a soft limit.
 double trackable_rad_s2(const OuterInput& in, control::Position target, int direction) noexcept {
   const Tuning& tuning = in.tuning;
   const double room = std::max(room_rad(tuning.restraints, target - in.origin, direction), 0.0);
@@ -64,7 +64,8 @@ control::MotionLimits attainable(const OuterInput& in, control::MotionLimits lim
   limits.velocity_rad_s = reserve.cruising_rad_s(limits.velocity_rad_s);
   const double distance_rad = std::abs((target - from.position).rad());
   const double trackable = trackable_rad_s2(in, target, (target - from.position).counts > 0 ? 1 : -1);
-  limits.acceleration_rad_s2 = std::min(limits.acceleration_rad_s2, std::max(trackable, kLeastTrackableShare * tuning.limits.acceleration_rad_s2));
+  limits.acceleration_rad_s2 = std::min(limits.acceleration_rad_s2,
+                                        std::max(trackable, kLeastTrackableShare * tuning.limits.acceleration_rad_s2));
   const double start_rad_s = std::max(
       std::abs(from.velocity_rad_s),
       std::min(limits.velocity_rad_s, std::abs(control::settling_rad_s(

@@ -25,7 +25,8 @@ float bandwidth_rad_s(const Tuning& tuning, float id_a) noexcept {
 
 }  // namespace
 
-void HallSensing::step(const Tuning& tuning, const hal::HallSector& sector, Nanoseconds at, MotorEffort effort) noexcept {
+void HallSensing::step(const Tuning& tuning, const hal::HallSector& sector, Nanoseconds at,
+                       MotorEffort effort) noexcept {
   // A calibration's trial settings may pretend that there is one pole pair.
   if (!tuning.calibrating && pole_pairs_ != tuning.current.motor.pole_pairs) {
     pole_pairs_ = tuning.current.motor.pole_pairs;

@@ -116,7 +116,8 @@ void Limiter::follow_load(const Tuning& tuning, const Feedback& feedback, float 
   }
   const float accelerating_a = tuning.inertia_kgm2 * feedback.shaft.acceleration_rad_s2 * tuning.amps_per_nm;
   const float load_a = tuning.current.shaping.torque_a(feedback.current_a) - accelerating_a;
-  const float lag_s = tuning.inertia_kgm2 / tuning.motion.velocity_kp_nm_s_per_rad - 1 / tuning.observer.bandwidth_rad_s;
+  const float lag_s =
+      tuning.inertia_kgm2 / tuning.motion.velocity_kp_nm_s_per_rad - 1 / tuning.observer.bandwidth_rad_s;
   load_a_ = lag_s > 0 ? std::lerp(load_a_, load_a, elapsed_s / (elapsed_s + lag_s)) : load_a;
 }
 

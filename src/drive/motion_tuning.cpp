@@ -15,7 +15,8 @@ using control::kTurnRad;
 
 /// The observer's bandwidth as a share of the velocity loop's. More passes sensor noise; less notices a load late.
 constexpr double kObserverShare = 0.65;
-/// How quick it may be made for a light rotor: in Hz, as such a share, and by the torque's noise as a share of the peak.
+/// How quick it may be made for a light rotor: in Hz, as such a share, and by the torque's noise as a share of the
+/// peak.
 constexpr double kQuickObserverHz = 65;
 constexpr double kQuickObserverShare = 3;
 constexpr double kQuickObserverNoiseShare = 0.01;
@@ -54,13 +55,15 @@ double observer_hz(const Settings& s, double velocity_hz) {
 double outer_delay_s(const Settings& s) { return 0.5 / s.control.outer_rate_hz; }
 
 double filter_delay_s(const config::ControlSettings& c) {
-  return control::filter_delay_s(control::design_torque_filter(torque_filter_spec(c), c.outer_rate_hz), c.outer_rate_hz);
+  return control::filter_delay_s(control::design_torque_filter(torque_filter_spec(c), c.outer_rate_hz),
+                                 c.outer_rate_hz);
 }
 
 control::MotionLoopModel loop_at(const Settings& s, double velocity_hz) {
   const double inertia_kgm2 = *s.motor.inertia_kgm2;
   const control::PiGains pi = control::design_velocity_pi(inertia_kgm2, velocity_hz, outer_delay_s(s));
-  return {inertia_kgm2, pi, control::design_position_kp(inertia_kgm2, pi, kPositionShare * velocity_hz, outer_delay_s(s)),
+  return {inertia_kgm2, pi,
+          control::design_position_kp(inertia_kgm2, pi, kPositionShare * velocity_hz, outer_delay_s(s)),
           kTurnRad * observer_hz(s, velocity_hz), filter_delay_s(s.control)};
 }
 
@@ -156,7 +159,8 @@ BandwidthLimit velocity_bandwidth_limit(const Settings& s, double noise_share) {
     if (hz < limit.hz) limit = {hz, reason};
   };
   // A slow current loop is followed more closely, or a light rotor would not be held against its cogging.
-  lower_to(std::max(*c.current_bandwidth_hz / 6, std::min(*c.current_bandwidth_hz / 4, kHoldingBandwidthHz)), "control.current_bandwidth_hz");
+  lower_to(std::max(*c.current_bandwidth_hz / 6, std::min(*c.current_bandwidth_hz / 4, kHoldingBandwidthHz)),
+           "control.current_bandwidth_hz");
   lower_to(sensor_bandwidth_hz(s), "position_sensor.type");
   lower_to(control::bandwidth_behind_filter_hz(torque_filter_spec(c), c.outer_rate_hz), "the torque filters");
   if (!knows_motor(s.motor)) return limit;
@@ -171,7 +175,8 @@ void resolve_motion_gains(Settings& settings) {
   config::ControlSettings& c = settings.control;
   if (c.notch_hz) fill(c.notch_width_hz, *c.notch_hz);
   if (!c.velocity_bandwidth_hz || c.velocity_bandwidth_is_ceiling)
-    c.velocity_bandwidth_hz = std::min(c.velocity_bandwidth_hz.value_or(HUGE_VAL), velocity_bandwidth_limit(settings).hz);
+    c.velocity_bandwidth_hz =
+        std::min(c.velocity_bandwidth_hz.value_or(HUGE_VAL), velocity_bandwidth_limit(settings).hz);
   const double velocity_hz = *c.velocity_bandwidth_hz;
   c.position_bandwidth_hz = std::min(c.position_bandwidth_hz.value_or(kPositionShare * velocity_hz), velocity_hz / 2);
   c.observer_bandwidth_hz = quickened_observer_hz(settings, velocity_hz);
@@ -197,7 +202,7 @@ double sensor_ripple_nm(const Settings& resolved) {
                                       {*c.velocity_kp_nm_s_per_rad, *c.velocity_ki_nm_per_rad},
                                       *c.position_kp_per_s,
                                       kTurnRad * *c.observer_bandwidth_hz,
- filter_delay_s(c)};
+                                      filter_delay_s(c)};
   return worst_ripple(resolved, loop, [](double /*speed_rad_s*/) { return 1.0; });
 }
 

@@ -35,7 +35,8 @@ control::Setpoint excited(const OuterInput& in, control::Setpoint setpoint) noex
 /// A shaft that is ahead of its setpoint is not fed forward more speed than the limit has room for.
 float short_of_top_speed(const OuterInput& in, float rad_s2) noexcept {
   const float way = std::copysign(1.0F, rad_s2);
-  const float room_rad_s = kTopSpeedMargin * static_cast<float>(in.tuning.limits.velocity_rad_s) - way * in.shaft.velocity_rad_s;
+  const float room_rad_s =
+      kTopSpeedMargin * static_cast<float>(in.tuning.limits.velocity_rad_s) - way * in.shaft.velocity_rad_s;
   return way * std::clamp(room_rad_s / control::to_seconds(in.tuning.outer_period_ns), 0.0F, std::abs(rad_s2));
 }
 
@@ -148,7 +149,8 @@ void ProfiledMotion::hold_once_stopped(const OuterInput& in, int saturated) noex
     trailing_rad_s_ = velocity_rad_s;
     return;
   }
-  const float overshoot_rad = std::abs(velocity_rad_s) * in.tuning.inertia_kgm2 / in.tuning.motion.velocity_kp_nm_s_per_rad;
+  const float overshoot_rad =
+      std::abs(velocity_rad_s) * in.tuning.inertia_kgm2 / in.tuning.motion.velocity_kp_nm_s_per_rad;
   if (velocity_rad_s * trailing_rad_s_ > 0 && overshoot_rad > in.tuning.arrival_tolerance_rad) return;
   target_ = in.shaft.position;
   plan(in, {*target_});
@@ -225,12 +227,14 @@ void ProfiledMotion::plan_velocity(const OuterInput& in, const control::Setpoint
 /// The velocity loop alone lets the shaft run further than the ramp. With little room, the stop is a move to its end.
 void ProfiledMotion::aim_stop_near_soft_limit(const OuterInput& in, const control::Setpoint& from) noexcept {
   const int direction = from.velocity_rad_s > 0 ? 1 : -1;
-  const control::Reach reach = control::stopping_reach(from.velocity_rad_s, from.acceleration_rad_s2, trajectory_.limits());
+  const control::Reach reach =
+      control::stopping_reach(from.velocity_rad_s, from.acceleration_rad_s2, trajectory_.limits());
   const double stop_rad = direction > 0 ? reach.forward_rad : reach.backward_rad;
   const double room = room_rad(in.tuning.restraints, from.position - in.origin, direction);
   if (room < 0 || room > kTightRoomRatio * stop_rad || stop_rad > room + in.tuning.arrival_tolerance_rad) return;
   target_ = from.position + control::Position::from_rad(direction * stop_rad);
-  trajectory_.plan_move(from, *target_, {in.tuning.limits.velocity_rad_s, earlier_.acceleration_rad_s2, earlier_.jerk_rad_s3});
+  trajectory_.plan_move(from, *target_,
+                        {in.tuning.limits.velocity_rad_s, earlier_.acceleration_rad_s2, earlier_.jerk_rad_s3});
 }
 
 /// Limits that are lowered under way must not swing the shaft backwards, past its top speed or past a soft limit.
@@ -300,7 +304,8 @@ float ProfiledMotion::feed_forward_rad_s2(const OuterInput& in) const noexcept {
 
 Progress ProfiledMotion::judge_progress(const OuterInput& in) noexcept {
   if (waiting_) return Progress::under_way;
-  if (demand_.mode == Mode::open_loop && demand_.velocity_rad_s == 0 && trajectory_.finished()) return Progress::arrived;
+  if (demand_.mode == Mode::open_loop && demand_.velocity_rad_s == 0 && trajectory_.finished())
+    return Progress::arrived;
   if (!target_ || !trajectory_.finished()) {
     settled_ns_ = 0;
     smooth_error_rad_ = 0;

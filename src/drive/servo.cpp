@@ -16,7 +16,8 @@ float position_error_rad(const OuterInput& in, control::MotionLoop loop, const c
   float error_rad = control::distance_rad(in.shaft.position, setpoint.position);
   error_rad -= std::clamp(error_rad, -tuning.dead_band_rad, tuning.dead_band_rad);
   const auto planned_rad_s = static_cast<float>(setpoint.velocity_rad_s);
-  const float top_rad_s = kCatchUpMargin * std::max(static_cast<float>(tuning.limits.velocity_rad_s), std::abs(planned_rad_s));
+  const float top_rad_s =
+      kCatchUpMargin * std::max(static_cast<float>(tuning.limits.velocity_rad_s), std::abs(planned_rad_s));
   const float way = std::copysign(1.0F, error_rad);
   const float lag_s = loop == control::MotionLoop::direct ? gains.direct_kd_nm_s_per_rad / gains.direct_kp_nm_per_rad
                                                           : 1 / gains.position_kp_per_s;

@@ -62,7 +62,8 @@ void ShaftSensing::follow_encoder(const Tuning& tuning, const hal::AngleSample& 
   const bool framed = sample.health == hal::SensorHealth::ok;
   const bool readable = framed && !frozen_check_.is_frozen(static_cast<std::uint32_t>(sample.angle));
   if (readable) reading_ = {static_cast<std::uint32_t>(linear.counts)};
-  trouble_ = readable ? check_jump(tuning, angle, sample.at) : Fault{framed ? FaultCode::encoder_frozen : cause_of(sample.health)};
+  trouble_ = readable ? check_jump(tuning, angle, sample.at)
+                      : Fault{framed ? FaultCode::encoder_frozen : cause_of(sample.health)};
   if (sample.health == hal::SensorHealth::miscounted) trusted_ = false;
   if (!readable || (trouble_ && driving)) {
     ++bad_frames_;

@@ -29,7 +29,9 @@ class ShaftSensing {
 
   [[nodiscard]] const control::Motion& estimate() const noexcept { return assumed_ ? *assumed_ : observer_.estimate(); }
   /// The last reading across turns, which no model of the shaft has touched.
-  [[nodiscard]] control::Position measured() const noexcept { return hall_ ? hall_->sector_middle() : observer_.measured(); }
+  [[nodiscard]] control::Position measured() const noexcept {
+    return hall_ ? hall_->sector_middle() : observer_.measured();
+  }
   /// Whether the sensor has been silent for too long to bridge. The estimate then stands where it was.
   [[nodiscard]] bool lost() const noexcept { return lost_; }
   /// From the estimate to the last sample.

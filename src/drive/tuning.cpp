@@ -95,8 +95,8 @@ control::MotionLimits motion_limits(const Settings& s, const control::Shaping& s
 
 double planned_share(const Settings& s) {
   const bool limited = s.limits.position_min_rad || s.limits.position_max_rad;
-  const bool by_sectors =
-      s.board.position_sensor.type == hal::PositionSensorType::hall || s.control.modulation == config::Modulation::six_step;
+  const bool by_sectors = s.board.position_sensor.type == hal::PositionSensorType::hall ||
+                          s.control.modulation == config::Modulation::six_step;
   return (limited ? kLimitedAccelerationShare : kAccelerationShare) * (by_sectors ? kSectorTorqueShare : 1);
 }
 
@@ -177,9 +177,9 @@ Tuning make_tuning(const Settings& given) {
   tuning.current.dead_time = make_dead_time_gains(s);
   tuning.current.duty_ceiling = narrow(duty_ceiling(s.board));
   tuning.outer_period_ns = period_ns(s.control.outer_rate_hz);
-  tuning.torque_lag_ns =
-      2 * period_ns(s.control.current_rate_hz) + period_ns(kTurnRad * *s.control.current_bandwidth_hz) +
-      std::llround(1e9 * control::filter_delay_s(tuning.torque_filter, s.control.outer_rate_hz));
+  tuning.torque_lag_ns = 2 * period_ns(s.control.current_rate_hz) +
+                         period_ns(kTurnRad * *s.control.current_bandwidth_hz) +
+                         std::llround(1e9 * control::filter_delay_s(tuning.torque_filter, s.control.outer_rate_hz));
   return tuning;
 }
 

@@ -34,7 +34,8 @@ constexpr float kNoiseShare = 0.005F;
 
 /// What may be left over for a resistance half or twice the one believed, an inductance 45 % off, a sensor
 /// 27 degrees off, and a sudden stop.
-Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& in, const VoltageBalance& balance) noexcept {
+Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& in,
+                 const VoltageBalance& balance) noexcept {
   const auto [resistive_v, coupled_v, inductive_v, emf_v, left_v] = balance;
   const float resistive_share = left_v.q * resistive_v.q > 0 ? 1.1F : 0.5F;
   const float doubt_v = resistive_share * std::abs(resistive_v.q);
@@ -78,7 +79,8 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
     const VoltageBalance balance = balance_of(motor, in, out.measured_a, elapsed_s);
     if (!in.rotor.coarse) weigh_emf(motor, in, balance, elapsed_s);
     if (!frame_jumped(in.rotor, elapsed_s)) {
-      misdirected = direction_check_.step(balance, in.rotor, motor, {swallowed_share_ * in.bus_v, 0.5F * ripple_s_ * in.bus_v / motor.ld_h}, elapsed_s);
+      misdirected = direction_check_.step(
+          balance, in.rotor, motor, {swallowed_share_ * in.bus_v, 0.5F * ripple_s_ * in.bus_v / motor.ld_h}, elapsed_s);
     }
     const Dq aim_a = out.aim_a();
     const float error_a2 = control::squared(aim_a - out.measured_a);
@@ -104,7 +106,8 @@ Fault WindingMonitor::explain_overcurrent(const control::MotorModel& motor, cons
                                           bool clipped) noexcept {
   const float elapsed_s = earlier_s_ + in.since_output_s;
   if (started_ && !clipped && !in.rotor.coarse && elapsed_s > 0)
-    weigh_emf(motor, in, balance_of(motor, in, park(clarke(in.phase_a), sin_cos(in.rotor.angle)), elapsed_s), elapsed_s);
+    weigh_emf(motor, in, balance_of(motor, in, park(clarke(in.phase_a), sin_cos(in.rotor.angle)), elapsed_s),
+              elapsed_s);
   // Misplaced back-EMF accounts for twice its own size at most.
   const float most_v = 3 * std::abs(in.rotor.smooth_speed_rad_s) * motor.flux_linkage_wb;
   const bool by_emf = wrong_emf_s_ > 0 && wrong_emf_.value < most_v;
@@ -117,7 +120,8 @@ void WindingMonitor::watch_for_dead_stop(const control::MotorModel& motor, const
   wary_for_s_ = std::max(0.0F, wary_for_s_ - elapsed_s);
   const float emf_v = std::abs(in.rotor.smooth_speed_rad_s) * motor.flux_linkage_wb;
   recent_emf_v_ = std::max(emf_v, recent_emf_v_ * (1 - elapsed_s / kTrapWithinS));
-  if (emf_v < kTrappedShare * recent_emf_v_ && recent_emf_v_ > 0.25F * swallowed_share_ * in.bus_v) wary_for_s_ = kWaryS;
+  if (emf_v < kTrappedShare * recent_emf_v_ && recent_emf_v_ > 0.25F * swallowed_share_ * in.bus_v)
+    wary_for_s_ = kWaryS;
 }
 
 /// As at a Hall edge. The two samples are then not in one frame, and their difference means nothing.
@@ -126,8 +130,8 @@ bool WindingMonitor::frame_jumped(const control::Rotor& rotor, float elapsed_s) 
   return std::abs(control::distance_rad({}, turned) - rotor.speed_rad_s * elapsed_s) > kFrameJumpRad;
 }
 
-VoltageBalance WindingMonitor::balance_of(const control::MotorModel& motor, const control::Measurement& in, Dq current_a,
-                               float elapsed_s) const noexcept {
+VoltageBalance WindingMonitor::balance_of(const control::MotorModel& motor, const control::Measurement& in,
+                                          Dq current_a, float elapsed_s) const noexcept {
   const float per_s = 1 / elapsed_s;
   const float earlier = std::min(1.0F, earlier_s_ * per_s);
   const Dq mean_a = 0.5F * (current_a + current_a_);

@@ -30,8 +30,8 @@ class WindingMonitor {
 
   void watch_for_dead_stop(const control::MotorModel& motor, const control::Measurement& in, float elapsed_s) noexcept;
   [[nodiscard]] bool frame_jumped(const control::Rotor& rotor, float elapsed_s) const noexcept;
-  [[nodiscard]] VoltageBalance balance_of(const control::MotorModel& motor, const control::Measurement& in, Dq current_a,
-                                          float elapsed_s) const noexcept;
+  [[nodiscard]] VoltageBalance balance_of(const control::MotorModel& motor, const control::Measurement& in,
+                                          Dq current_a, float elapsed_s) const noexcept;
   void weigh_emf(const control::MotorModel& motor, const control::Measurement& in, const VoltageBalance& balance,
                  float elapsed_s) noexcept;
   void weigh_phases(const control::MotorModel& motor, const control::Measurement& in, const control::CurrentOutput& out,

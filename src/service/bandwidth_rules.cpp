@@ -17,10 +17,11 @@ std::string position_misfit(const config::Config& config) {
   const std::optional<double> given_hz = config.settings().control.position_bandwidth_hz;
   const config::Settings resolved = drive::resolved(config.settings());
   if (!given_hz || *given_hz <= *resolved.control.position_bandwidth_hz) return {};
-  return fmt::format("{} = {:g} Hz ({}) must be at most {:.4g} Hz, which is 1/2 of the derived "
-                     "control.velocity_bandwidth_hz. That is limited by {}",
-                     kPositionKey, *given_hz, config.place(config::find_parameter(kPositionKey)),
-                     *resolved.control.position_bandwidth_hz, drive::velocity_bandwidth_limit(resolved).reason);
+  return fmt::format(
+      "{} = {:g} Hz ({}) must be at most {:.4g} Hz, which is 1/2 of the derived "
+      "control.velocity_bandwidth_hz. That is limited by {}",
+      kPositionKey, *given_hz, config.place(config::find_parameter(kPositionKey)),
+      *resolved.control.position_bandwidth_hz, drive::velocity_bandwidth_limit(resolved).reason);
 }
 
 }  // namespace
@@ -46,8 +47,9 @@ std::string bandwidth_note(const config::Config& before, const config::Config& a
   const bool changed = velocity_hz != *was.control.velocity_bandwidth_hz;
   const drive::BandwidthLimit limit = drive::velocity_bandwidth_limit(now);
   if (velocity_hz > limit.hz && (changed || limit.hz < drive::velocity_bandwidth_limit(was).hz)) {
-    return fmt::format("control.velocity_bandwidth_hz = {:g} Hz may oscillate; the derived one is {:.3g} Hz, limited by {}",
-                       velocity_hz, limit.hz, limit.reason);
+    return fmt::format(
+        "control.velocity_bandwidth_hz = {:g} Hz may oscillate; the derived one is {:.3g} Hz, limited by {}",
+        velocity_hz, limit.hz, limit.reason);
   }
   if (!changed) return {};
   if (const std::string misfit = position_misfit(after); !misfit.empty()) return misfit + ". The lower value is used";

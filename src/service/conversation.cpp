@@ -112,7 +112,8 @@ void Conversation::carry_out(const CommandSpec& command, const Json& params) {
                                           Server::kMaxClients));
   }
   if (overtaken_ && !outlasts_a_halt(command.name)) {
-    throw Refusal("interrupted", "another client's `disable` or `stop` came while this request was queued, and cancels it");
+    throw Refusal("interrupted",
+                  "another client's `disable` or `stop` came while this request was queued, and cancels it");
   }
   const Call call{service_, *this, params};
   if (abandoned_ && call.has("timeout_s") && !call.flag("detached")) return;

@@ -110,8 +110,8 @@ void require_position_sensor(const Service& service, std::string_view what) {
 void require_live_sensor(const Service& service) {
   const drive::FaultCode trouble = service.status().sensor_trouble;
   if (trouble == drive::FaultCode::none) return;
-  throw Refusal(std::string(name(trouble)), fmt::format("the position sensor gives no valid position ({}). {}",
-                                                        name(trouble), remedy(trouble)));
+  throw Refusal(std::string(name(trouble)),
+                fmt::format("the position sensor gives no valid position ({}). {}", name(trouble), remedy(trouble)));
 }
 
 void require_known(const Service& service, Needs needs) {

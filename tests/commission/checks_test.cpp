@@ -29,7 +29,9 @@ std::string safe_refusal(Bench& bench, const std::string& script) {
   double fastest_rad_s = 0;
   std::string refusal = "(not refused)";
   try {
-    bench.watch(script, [&](const service::Record& record) { fastest_rad_s = std::max(fastest_rad_s, std::abs(record.truth.velocity_rad_s)); });
+    bench.watch(script, [&](const service::Record& record) {
+      fastest_rad_s = std::max(fastest_rad_s, std::abs(record.truth.velocity_rad_s));
+    });
   } catch (const std::exception& error) {
     refusal = error.what();
   }
@@ -41,8 +43,10 @@ std::string safe_refusal(Bench& bench, const std::string& script) {
 }
 
 TEST(CalibrationChecks, ABeltIsRefusedAsOne) {
-  for (const Sets& belt : {Sets{"sim.load.inertia_kgm2=2.12e-5", "sim.load.stiffness_nm_per_rad=8.36", "sim.load.damping_nm_s_per_rad=2.7e-4"},
-                           Sets{"sim.load.inertia_kgm2=5e-5", "sim.load.stiffness_nm_per_rad=3", "sim.load.damping_nm_s_per_rad=2e-4"}}) {
+  for (const Sets& belt :
+       {Sets{"sim.load.inertia_kgm2=2.12e-5", "sim.load.stiffness_nm_per_rad=8.36",
+             "sim.load.damping_nm_s_per_rad=2.7e-4"},
+        Sets{"sim.load.inertia_kgm2=5e-5", "sim.load.stiffness_nm_per_rad=3", "sim.load.damping_nm_s_per_rad=2e-4"}}) {
     Bench bench("unknown-motor", belt);
     const std::string refusal = safe_refusal(bench, "calibrate");
     EXPECT_THAT(refusal, HasSubstr("not rigid"));
@@ -52,17 +56,20 @@ TEST(CalibrationChecks, ABeltIsRefusedAsOne) {
 
 TEST(CalibrationChecks, AHangingLinkIsRefusedAsALoad) {
   for (const char* load : {"sim finger 0 --stiffness 0.054 --damping 0 --inertia 0", "sim load 0.05"}) {
-    Bench bench("pi5", {"sim.motor.pole_pairs=7", "sim.motor.resistance_ohm=0.047", "sim.motor.ld_h=29e-6", "sim.motor.lq_h=29e-6",
-                        "sim.motor.flux_linkage_wb=2.6e-3", "sim.motor.inertia_kgm2=1.17e-3", "sim.motor.thermal_resistance_k_per_w=1",
-                        "limits.current_a=30", "adc.current_v_per_a=0.0233", "sim.adc.current_v_per_a=0.0233", "sim.bus_v=24",
-                        "limits.bus_max_v=32", "sim.supply_can_sink=true", "limits.supply_can_sink=true",
-                        "limits.velocity_rad_s=120", "limits.acceleration_rad_s2=300"});
-    EXPECT_THAT(safe_refusal(bench, std::string(load) + "; calibrate --travel 500deg"), HasSubstr("such as gravity")) << load;
+    Bench bench("pi5",
+                {"sim.motor.pole_pairs=7", "sim.motor.resistance_ohm=0.047", "sim.motor.ld_h=29e-6",
+                 "sim.motor.lq_h=29e-6", "sim.motor.flux_linkage_wb=2.6e-3", "sim.motor.inertia_kgm2=1.17e-3",
+                 "sim.motor.thermal_resistance_k_per_w=1", "limits.current_a=30", "adc.current_v_per_a=0.0233",
+                 "sim.adc.current_v_per_a=0.0233", "sim.bus_v=24", "limits.bus_max_v=32", "sim.supply_can_sink=true",
+                 "limits.supply_can_sink=true", "limits.velocity_rad_s=120", "limits.acceleration_rad_s2=300"});
+    EXPECT_THAT(safe_refusal(bench, std::string(load) + "; calibrate --travel 500deg"), HasSubstr("such as gravity"))
+        << load;
   }
 }
 
 TEST(CalibrationChecks, ASensorThatIsTooNoisyIsRefused) {
-  for (const auto& [noise, words] : {std::pair{"sim.encoder.noise_rad=1.5deg", "position sensor's noise"}, {"sim.adc.noise_lsb=250", "current sensors' noise"}}) {
+  for (const auto& [noise, words] : {std::pair{"sim.encoder.noise_rad=1.5deg", "position sensor's noise"},
+                                     {"sim.adc.noise_lsb=250", "current sensors' noise"}}) {
     Bench bench("unknown-motor", {noise});
     EXPECT_THAT(safe_refusal(bench, "calibrate"), HasSubstr(words));
   }

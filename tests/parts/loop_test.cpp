@@ -91,7 +91,8 @@ TEST(Parts, AFrozenEncoderIsCaughtByItsSilence) {
   for (const char* command : {"stop", "velocity 15", "velocity 400"}) {
     Bench bench("servo");
     bench.run(std::string("enable; ") + command + "; wait 0.2");
-    expect_at_most("gate_off_s", bench.run("sim fault encoder-frozen; wait 50ms")["true_gate_on"].crossing_s(0.5), 5e-3);
+    expect_at_most("gate_off_s", bench.run("sim fault encoder-frozen; wait 50ms")["true_gate_on"].crossing_s(0.5),
+                   5e-3);
     if (command == std::string("velocity 400")) continue;  // The current may give it away first.
     EXPECT_EQ(bench.fault(), "encoder_lost");
     EXPECT_EQ(bench.run("wait 1ms")["position_valid"].max(), 0);

@@ -134,7 +134,8 @@ TEST(Clients, AHaltCancelsTheMotionThatOthersHaveQueuedDeadOrAlive) {
     Client alive(daemon);
     halting.call("enable");
     alive.call("status");
-    // The daemon finds all of it waiting, and has not even accepted the dead client. Only the halt is not behind a wait.
+    // The daemon finds all of it waiting, and has not even accepted the dead client. Only the halt is not behind a
+    // wait.
     daemon.process().signal(SIGSTOP);
     halting.send(request(1, halt));
     alive.send(queue + request(4, "status"));
@@ -142,7 +143,8 @@ TEST(Clients, AHaltCancelsTheMotionThatOthersHaveQueuedDeadOrAlive) {
     daemon.process().signal(SIGCONT);
     EXPECT_TRUE(halting.receive().contains("result"));
     EXPECT_TRUE(alive.receive().contains("result"));
-    for (int cancelled = 0; cancelled < 2; ++cancelled) EXPECT_EQ(alive.receive()["error"]["data"]["code"], "interrupted");
+    for (int cancelled = 0; cancelled < 2; ++cancelled)
+      EXPECT_EQ(alive.receive()["error"]["data"]["code"], "interrupted");
     EXPECT_TRUE(alive.receive().contains("result"));
     halting.call("wait", {{"duration_s", 0.3}});
     EXPECT_EQ(halting.call("status")["result"]["mode"], halt == std::string("stop") ? "stop" : "idle");

@@ -61,7 +61,8 @@ TEST_P(BrokenLoops, TheSupervisorAloneStopsTheMotor) {
         const std::string name = rig.name + std::string(rig.sets.empty() ? "" : "_heavy");
         expect_at_most(name + "_s", control::to_seconds(braking->row.at - trace.records[0].row.at), 1.5);
         // It was braked to rest, and did not coast there.
-        const auto off = std::find_if(braking, trace.records.end(), [](const auto& record) { return !record.truth.gate_on; });
+        const auto off =
+            std::find_if(braking, trace.records.end(), [](const auto& record) { return !record.truth.gate_on; });
         ASSERT_NE(off, trace.records.end());
         EXPECT_LT(std::abs(off->truth.velocity_rad_s), 0.02 * rig.speed_rad_s + 1);
       }
@@ -93,7 +94,8 @@ void run_into_braking(Bench& bench) {
   bench.run("enable; velocity 200; wait 1");
   break_loops(bench, stick_output);
   bench.run("stop");
-  for (int waited = 0; waited < 200 && bench.text("status", "/active_limit") != "supervisor"; ++waited) bench.run("wait 10ms");
+  for (int waited = 0; waited < 200 && bench.text("status", "/active_limit") != "supervisor"; ++waited)
+    bench.run("wait 10ms");
   ASSERT_EQ(bench.text("status", "/active_limit"), "supervisor");
 }
 

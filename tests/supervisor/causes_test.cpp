@@ -6,9 +6,10 @@ namespace focd::test {
 namespace {
 
 TEST(Causes, AResonanceIsNamedWithItsFrequency) {
-  Bench bench("servo", {"motor.inertia_kgm2=2.82e-5", "sim.load.inertia_kgm2=2.12e-5", "sim.load.stiffness_nm_per_rad=8.36",
-                        "sim.load.damping_nm_s_per_rad=2.7e-4"});
-  EXPECT_THAT(bench.refusal("enable; move 3rev --wait"), testing::AllOf(HasSubstr("oscillation"), HasSubstr("control.notch_hz")));
+  Bench bench("servo", {"motor.inertia_kgm2=2.82e-5", "sim.load.inertia_kgm2=2.12e-5",
+                        "sim.load.stiffness_nm_per_rad=8.36", "sim.load.damping_nm_s_per_rad=2.7e-4"});
+  EXPECT_THAT(bench.refusal("enable; move 3rev --wait"),
+              testing::AllOf(HasSubstr("oscillation"), HasSubstr("control.notch_hz")));
   EXPECT_NEAR(bench.service().status().fault.value, 200, 10);
 }
 
@@ -38,11 +39,13 @@ const std::vector<Sets> kAxes{{},
 
 TEST(Causes, ABlockedShaftIsNoFault) {
   for (const Sets& sets : kAxes) {
-    for (const char* block : {"sim lock", "sim finger 0 --stiffness 3", "sim finger 0 --stiffness 0.2", "sim friction 0.5"}) {
+    for (const char* block :
+         {"sim lock", "sim finger 0 --stiffness 3", "sim finger 0 --stiffness 0.2", "sim friction 0.5"}) {
       for (const char* command : {"velocity 20", "move -9", "torque 0.2"}) {
         Bench bench("servo", sets);
         bench.run(std::string("enable; ") + block + "; " + command + "; wait 1; stop; wait 0.3");
-        EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << block << ", " << command << fault_message(bench);
+        EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << block << ", " << command
+                                         << fault_message(bench);
       }
     }
   }
@@ -53,8 +56,8 @@ std::string shaking(double amplitude_rad, double frequency_hz) {
   constexpr int kSteps = 16;
   std::string script;
   for (int step = 0; step < 9 * kSteps; ++step) {
-    script += "; sim finger " + exact(amplitude_rad * std::sin(kTurn * step / kSteps)) + " --stiffness 2 --damping 0.02; wait " +
-              exact(1 / (kSteps * frequency_hz));
+    script += "; sim finger " + exact(amplitude_rad * std::sin(kTurn * step / kSteps)) +
+              " --stiffness 2 --damping 0.02; wait " + exact(1 / (kSteps * frequency_hz));
   }
   return script;
 }
@@ -67,7 +70,8 @@ TEST(Causes, AHandThatPushesOrShakesTheShaftIsNoFault) {
         limited.emplace_back("limits.position_max_rad=0.5");
         Bench bench("servo", limited);
         bench.run(std::string("enable; ") + command + shaking(amplitude_rad, frequency_hz) + "; sim release; wait 0.5");
-        EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << command << amplitude_rad << fault_message(bench);
+        EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << command << amplitude_rad
+                                         << fault_message(bench);
       }
     }
   }
@@ -77,7 +81,8 @@ TEST(Causes, ALoadThatIsLiftedOrOverhaulsIsNoFault) {
   for (const Sets& sets : kAxes) {
     Bench bench("servo", sets);
     // The motor goes on pushing up, with less and less, while something lifts the load off it.
-    bench.run("enable; stop; sim load 0.01; wait 0.2; sim load 0.02; wait 0.5; sim spin 4; wait 1; sim spin -4; wait 1");
+    bench.run(
+        "enable; stop; sim load 0.01; wait 0.2; sim load 0.02; wait 0.5; sim spin 4; wait 1; sim spin -4; wait 1");
     EXPECT_EQ(bench.fault(), "none") << testing::PrintToString(sets) << fault_message(bench);
   }
 }
@@ -91,7 +96,8 @@ TEST(Causes, AGentleStopAgainstFrictionIsNoFault) {
 }
 
 TEST(Causes, CommandsThatReverseTheTorqueAreNoOscillation) {
-  for (const auto& [there, back] : {std::pair{"torque 0.25", "torque -0.25"}, {"velocity 100", "velocity -100"}, {"move 1", "move -1"}}) {
+  for (const auto& [there, back] :
+       {std::pair{"torque 0.25", "torque -0.25"}, {"velocity 100", "velocity -100"}, {"move 1", "move -1"}}) {
     Bench bench("servo", machine({"inertia_kgm2=5e-5"}));
     bench.run("enable");
     for (int round = 0; round < 30; ++round) bench.run(std::string(there) + "; wait 8ms; " + back + "; wait 8ms");

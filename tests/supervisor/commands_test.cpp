@@ -18,7 +18,8 @@ TEST(Commands, NoSetpointOutlivesADisable) {
 }
 
 TEST(Commands, OpenLoopStopsInOpenLoopHoweverItIsAskedTo) {
-  for (const char* ending : {" --timeout 300ms; wait 600ms", " --timeout 300ms; wait 600ms; stop", "; wait 300ms; stop --wait"}) {
+  for (const char* ending :
+       {" --timeout 300ms; wait 600ms", " --timeout 300ms; wait 600ms; stop", "; wait 300ms; stop --wait"}) {
     Bench bench("servo", {"position_sensor.offset_rad=3.1"});
     const Trace trace = bench.run(std::string("enable; open-loop 60rpm --current 1A") + ending + "; wait 300ms");
     // The rotor first swings into the field. In closed loop on this sensor it would reach 266 rad/s.
@@ -36,7 +37,8 @@ TEST(Commands, OpenLoopKeepsTheSoftLimitsOrSaysWhyNot) {
   Bench blind("servo", {"limits.position_max_rad=20", "position_sensor.type=none"});
   EXPECT_THAT(blind.text("enable; open-loop 50", "/note"), HasSubstr("the soft limits are off"));
 
-  Bench backwards("servo", {"limits.position_min_rad=-3", "position_sensor.offset_rad=none", "sim.encoder.direction=-1"});
+  Bench backwards("servo",
+                  {"limits.position_min_rad=-3", "position_sensor.offset_rad=none", "sim.encoder.direction=-1"});
   EXPECT_THAT(backwards.text("enable; open-loop 10", "/note"), HasSubstr("not aligned"));
   EXPECT_LT(backwards.run("wait 2")["true_position_rad"].max(), 5.5);
   EXPECT_EQ(backwards.fault(), "runaway");

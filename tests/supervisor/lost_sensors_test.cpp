@@ -30,7 +30,8 @@ TEST(LostSensors, TheCurrentsAndTheBusAreMarked) {
 
 TEST(LostSensors, AnImpossibleTemperatureIsASensorFault) {
   for (const char* offset : {"-150", "400"}) {
-    Bench bench("servo", {"iio.motor_temperature_channel=sensor:temp0", std::string("iio.motor_temperature_offset_c=") + offset});
+    Bench bench("servo", {"iio.motor_temperature_channel=sensor:temp0",
+                          std::string("iio.motor_temperature_offset_c=") + offset});
     EXPECT_THAT(bench.refusal("enable; current 3; wait 0.1; current 0"), testing::StartsWith("temperature_sensor"));
     EXPECT_ANY_THROW(bench.number("status", "/motor_temperature_c"));
   }
@@ -38,8 +39,9 @@ TEST(LostSensors, AnImpossibleTemperatureIsASensorFault) {
 
 TEST(LostSensors, TheBrakeResistorDoesNotActOnAStaleBusReading) {
   for (const bool stale : {false, true}) {
-    Bench bench("servo", {"adc.bus_channel=none", "iio.bus_channel=rig:voltage0", "iio.bus_scale=11", "iio.rate_hz=1",
-                          "brake.line=brake", "brake.resistance_ohm=8", "brake.power_w=200", "sim.brake_resistance_ohm=8"});
+    Bench bench("servo",
+                {"adc.bus_channel=none", "iio.bus_channel=rig:voltage0", "iio.bus_scale=11", "iio.rate_hz=1",
+                 "brake.line=brake", "brake.resistance_ohm=8", "brake.power_w=200", "sim.brake_resistance_ohm=8"});
     bench.run("wait 4.1; sim supply 28; wait 10ms");
     const hal::Nanoseconds read_at = stale ? 0 : bench.service().status().row.at;
     bench.service().axis().links().slow.write({.bus_v = 28, .at = read_at, .bus_at = read_at});
@@ -54,10 +56,11 @@ TEST(LostSensors, AnAbsoluteEncoderStartsInTheTurnWithinTheSoftLimits) {
   struct Start {
     double parked_rad, min_rad, max_rad, reads_rad;
   };
-  for (const Start& start : {Start{4, -1, 4.7, 4}, Start{-4, -4.7, 1, -4}, Start{4.8, -1, 4.7, 4.8}, Start{20, 17, 22, 20},
-                             Start{0.5, -1, 4.7, 0.5}, Start{4, -10, 10, 4 - kTurn}}) {
-    Bench bench("servo", {"sim.initial_position_rad=" + exact(start.parked_rad), "limits.position_min_rad=" + exact(start.min_rad),
-                          "limits.position_max_rad=" + exact(start.max_rad)});
+  for (const Start& start : {Start{4, -1, 4.7, 4}, Start{-4, -4.7, 1, -4}, Start{4.8, -1, 4.7, 4.8},
+                             Start{20, 17, 22, 20}, Start{0.5, -1, 4.7, 0.5}, Start{4, -10, 10, 4 - kTurn}}) {
+    Bench bench("servo",
+                {"sim.initial_position_rad=" + exact(start.parked_rad),
+                 "limits.position_min_rad=" + exact(start.min_rad), "limits.position_max_rad=" + exact(start.max_rad)});
     EXPECT_NEAR(bench.number("status", "/position_rad"), start.reads_rad, 0.02);
   }
 }

@@ -15,14 +15,15 @@ TEST(Stability, AFlywheelStopsByEveryRoute) {
 }
 
 TEST(Stability, AHeavyAxisComesBackAfterCalibrationOnANoisyConverter) {
-  Bench bench("servo", machine({"ld_h=1.5e-3", "lq_h=3e-3", "flux_linkage_wb=0.02", "inertia_kgm2=1.85e-3"},
-                               {"sim.seed=460", "adc.type=mcp3208", "control.current_rate_hz=4000",
-                                "control.current_bandwidth_hz=none", "sim.bus_v=48", "limits.bus_max_v=62.4",
-                                "sim.motor.coulomb_nm=0.0072", "sim.motor.cogging_nm=0.0072", "sim.motor.cogging_per_rev=18",
-                                "sim.motor.viscous_nm_s_per_rad=7.2e-6", "sim.motor.thermal_resistance_k_per_w=0",
-                                "sim.bus_capacitance_f=1.2e-3", "adc.bus_divider=21", "sim.adc.bus_divider=21",
-                                "limits.continuous_current_a=4.8", "limits.velocity_rad_s=116",
-                                "limits.acceleration_rad_s2=77.8", "control.torque_lowpass_hz=135"}));
+  Bench bench(
+      "servo",
+      machine({"ld_h=1.5e-3", "lq_h=3e-3", "flux_linkage_wb=0.02", "inertia_kgm2=1.85e-3"},
+              {"sim.seed=460", "adc.type=mcp3208", "control.current_rate_hz=4000", "control.current_bandwidth_hz=none",
+               "sim.bus_v=48", "limits.bus_max_v=62.4", "sim.motor.coulomb_nm=0.0072", "sim.motor.cogging_nm=0.0072",
+               "sim.motor.cogging_per_rev=18", "sim.motor.viscous_nm_s_per_rad=7.2e-6",
+               "sim.motor.thermal_resistance_k_per_w=0", "sim.bus_capacitance_f=1.2e-3", "adc.bus_divider=21",
+               "sim.adc.bus_divider=21", "limits.continuous_current_a=4.8", "limits.velocity_rad_s=116",
+               "limits.acceleration_rad_s2=77.8", "control.torque_lowpass_hz=135"}));
   bench.watch("calibrate; enable; torque -0.699; wait 0.324; move 0; wait 6", [](const auto&) {});
   EXPECT_EQ(bench.fault(), "none");
   EXPECT_NEAR(bench.truth().position_rad, 0, 0.02);
@@ -44,14 +45,18 @@ TEST(Stability, ACalibratedBandwidthIsACeiling) {
 TEST(Stability, TheDerivedBandwidthFollowsEachFigure) {
   const double heavy_hz = Bench("servo", machine({"inertia_kgm2=1e-4"})).setting("control.velocity_bandwidth_hz");
   EXPECT_LT(heavy_hz, Bench("servo").setting("control.velocity_bandwidth_hz") / 2);
-  for (const char* worse : {"position_sensor.eccentricity_rad=2deg", "position_sensor.noise_rad=1deg", "limits.current_a=2"})
-    EXPECT_LT(Bench("servo", machine({"inertia_kgm2=1e-4"}, {worse})).setting("control.velocity_bandwidth_hz"), 0.8 * heavy_hz) << worse;
+  for (const char* worse :
+       {"position_sensor.eccentricity_rad=2deg", "position_sensor.noise_rad=1deg", "limits.current_a=2"})
+    EXPECT_LT(Bench("servo", machine({"inertia_kgm2=1e-4"}, {worse})).setting("control.velocity_bandwidth_hz"),
+              0.8 * heavy_hz)
+        << worse;
 }
 
 TEST(Stability, RulesHoldOnDerivedBandwidths) {
   Bench bench("servo");
   EXPECT_THAT(bench.refusal("set control.position_bandwidth_hz 500"), HasSubstr("1/2 of the derived"));
-  EXPECT_THAT(bench.refusal("set control.position_bandwidth_hz 60; set control.torque_lowpass_hz 60"), HasSubstr("the torque filters"));
+  EXPECT_THAT(bench.refusal("set control.position_bandwidth_hz 60; set control.torque_lowpass_hz 60"),
+              HasSubstr("the torque filters"));
   EXPECT_THAT(start_refusal({"control.position_bandwidth_hz=500"}), HasSubstr("1/2 of the derived"));
   EXPECT_THAT(bench.text("set control.velocity_bandwidth_hz 250", "/note"), HasSubstr("may oscillate"));
 }
@@ -61,12 +66,14 @@ TEST(Stability, SoftLimitsHoldBehindAFilterAndWithAFlywheel) {
     SCOPED_TRACE(command);
     Bench filtered("servo", {"control.torque_lowpass_hz=60", "limits.position_max_rad=3"});
     const Trace trace = filtered.run(std::string("enable; ") + command + "; wait 0.5");
-    expect_at_most("filtered_deg", (trace["true_position_rad"].max() - 3) / kDegree, command == std::string("velocity 100") ? 1 : 3);
+    expect_at_most("filtered_deg", (trace["true_position_rad"].max() - 3) / kDegree,
+                   command == std::string("velocity 100") ? 1 : 3);
   }
   for (const char* sinks : {"true", "false"}) {
     for (const char* command : {"velocity 500", "torque 0.2"}) {
-      Bench heavy("servo", machine({"inertia_kgm2=1e-3"}, {"limits.position_max_rad=50", std::string("limits.supply_can_sink=") + sinks,
-                                                          std::string("sim.supply_can_sink=") + sinks}));
+      Bench heavy("servo", machine({"inertia_kgm2=1e-3"},
+                                   {"limits.position_max_rad=50", std::string("limits.supply_can_sink=") + sinks,
+                                    std::string("sim.supply_can_sink=") + sinks}));
       const Trace trace = heavy.run(std::string("enable; ") + command + "; wait 4");
       expect_at_most("heavy_deg", (trace["true_position_rad"].max() - 50) / kDegree, 1);
       EXPECT_NEAR(heavy.truth().position_rad, 50, 0.1) << command;
@@ -100,7 +107,7 @@ TEST(Stability, ALoweredSpeedLimitIsApproachedAtTheAccelerationLimit) {
 
 TEST(Stability, AHallAxisArrives) {
   Bench bench("servo", machine({"inertia_kgm2=3e-5"}, {"position_sensor.type=hall", "control.current_rate_hz=4000",
-                                                      "control.current_bandwidth_hz=none"}));
+                                                       "control.current_bandwidth_hz=none"}));
   bench.run("enable; velocity 500; wait 0.3; stop --wait");
   EXPECT_LT(std::abs(bench.truth().velocity_rad_s), 10);
   bench.run("move 100 --wait");

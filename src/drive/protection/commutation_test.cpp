@@ -10,7 +10,8 @@ namespace {
 /// The current is turned by 30 degrees, which leaves a blocked shaft 87 % of its torque.
 constexpr float kTestSine = 0.5F;
 constexpr float kTestCosine = 0.866F;
-/// Electrical: how far a stalled rotor may swing, how far it may fall back in the test, and how far it follows at least.
+/// Electrical: how far a stalled rotor may swing, how far it may fall back in the test, and how far it follows at
+/// least.
 constexpr float kStallBandRad = 1.2F;
 constexpr float kFallingBandRad = 2.5F;
 constexpr float kFollowedRad = 0.08F;
@@ -22,7 +23,8 @@ constexpr float kLeastDwellS = 0.008F;
 
 /// One period of a rotor that swings about the current, over which that swing averages out.
 float dwell_s(const Tuning& tuning, float current_a) noexcept {
-  const float stiffness_nm_per_rad = 2 * static_cast<float>(tuning.current.motor.pole_pairs) * current_a / tuning.amps_per_nm;
+  const float stiffness_nm_per_rad =
+      2 * static_cast<float>(tuning.current.motor.pole_pairs) * current_a / tuning.amps_per_nm;
   return std::max(kLeastDwellS, 2 * std::numbers::pi_v<float> * std::sqrt(tuning.inertia_kgm2 / stiffness_nm_per_rad));
 }
 
@@ -39,7 +41,8 @@ bool is_asked_to_go(float way, const Tuning& tuning, const Order& order, const R
 
 Fault CommutationTest::step(const Tuning& tuning, const Order& order, const Review& now) noexcept {
   pause_s_ -= now.elapsed_s;
-  const float angle_rad = static_cast<float>(tuning.current.motor.pole_pairs) * control::distance_rad(anchor_, now.position);
+  const float angle_rad =
+      static_cast<float>(tuning.current.motor.pole_pairs) * control::distance_rad(anchor_, now.position);
   if (!tuning.supervisor.tests_commutation || !may_go_on(tuning, order, now, angle_rad)) return restart(now.position);
   if (dwell_ == kDwells) return {};
   if (dwell_ == 0) {
@@ -61,7 +64,8 @@ Fault CommutationTest::step(const Tuning& tuning, const Order& order, const Revi
 bool CommutationTest::may_go_on(const Tuning& tuning, const Order& order, const Review& now, float angle_rad) noexcept {
   const float way = std::copysign(1.0F, under_way() ? stalled_a_ : now.torque_a);
   if (!is_asked_to_go(way, tuning, order, now)) return false;
-  if (!under_way()) return pause_s_ <= 0 && way * now.torque_a > 0.5F * now.peak_a && std::abs(angle_rad) < kStallBandRad;
+  if (!under_way())
+    return pause_s_ <= 0 && way * now.torque_a > 0.5F * now.peak_a && std::abs(angle_rad) < kStallBandRad;
   if (way * angle_rad < -kFallingBandRad) pause_s_ = kPauseS;
   return pause_s_ <= 0 && way * angle_rad < kStallBandRad && way * now.velocity_rad_s < tuning.limits.velocity_rad_s;
 }
@@ -70,8 +74,10 @@ bool CommutationTest::has_stalled(const Tuning& tuning, const Order& order, cons
   const float possible_rad_s = elapsed_s_ * std::abs(stalled_a_) / (tuning.amps_per_nm * tuning.inertia_kgm2);
   const float gained_rad_s = std::abs(now.moved_rad / now.elapsed_s - first_rad_s_);
   const bool steady = gained_rad_s < kStalledAccelerationShare * possible_rad_s + 4 * tuning.supervisor.still_rad_s;
-  const double asked_rad = order.demand.mode == Mode::velocity ? std::abs(order.demand.velocity_rad_s) * elapsed_s_ : HUGE_VAL;
-  return steady && saturated_s_ > 0.5F * elapsed_s_ && std::abs(control::distance_rad(anchor_, now.position)) < 0.5 * asked_rad;
+  const double asked_rad =
+      order.demand.mode == Mode::velocity ? std::abs(order.demand.velocity_rad_s) * elapsed_s_ : HUGE_VAL;
+  return steady && saturated_s_ > 0.5F * elapsed_s_ &&
+         std::abs(control::distance_rad(anchor_, now.position)) < 0.5 * asked_rad;
 }
 
 Dq CommutationTest::current_a(const control::MotorModel& motor) const noexcept {

@@ -27,8 +27,8 @@ void weigh(float& evidence, bool shows, float step) noexcept {
 
 }  // namespace
 
-Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Rotor& rotor, const control::MotorModel& motor,
-                              VoltageDoubt doubt, float elapsed_s) noexcept {
+Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Rotor& rotor,
+                              const control::MotorModel& motor, VoltageDoubt doubt, float elapsed_s) noexcept {
   using namespace control::dq_maths;
   const float flux_wb = motor.flux_linkage_wb;
   const float share = elapsed_s / (elapsed_s + kEmfSmoothingS);
@@ -39,7 +39,8 @@ Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Roto
   believed_v_ += share * (balance.emf_v + flux_wb * rotor.speed_lag_rad_s - believed_v_);
 
   const float step_s = std::min(elapsed_s, kLongestEvidenceS);
-  const float unsure_v = 0.5F * std::abs(reactive_v_.d) + 0.3F * std::abs(reactive_v_.q) + doubt.ripple_a * (motor.resistance_ohm + motor.ld_h / kEmfSmoothingS);
+  const float unsure_v = 0.5F * std::abs(reactive_v_.d) + 0.3F * std::abs(reactive_v_.q) +
+                         doubt.ripple_a * (motor.resistance_ohm + motor.ld_h / kEmfSmoothingS);
   const float across_v = most_across_v(rotor, doubt) + unsure_v;
   weigh(across_s_, std::abs(emf_v_.d) > across_v, step_s);
   if (std::abs(emf_v_.d) > across_v) across_ = {FaultCode::commutation, std::abs(emf_v_.d), across_v};
@@ -63,7 +64,8 @@ float EmfDirectionCheck::most_across_v(const control::Rotor& rotor, VoltageDoubt
   return turning_v + 0.5F * doubt.dead_time_v + 1.1F * resistive_v_.d;
 }
 
-/// Dead time and a resistance twice the one believed hide back-EMF while braking, and half that resistance while driving.
+/// Dead time and a resistance twice the one believed hide back-EMF while braking, and half that resistance while
+/// driving.
 float EmfDirectionCheck::most_missing_v(VoltageDoubt doubt) const noexcept {
   const bool driving = believed_v_ * resistive_v_.q > 0;
   return (1 - kLeastEmfShare) * std::abs(believed_v_) + (driving ? 0.5F : 1.1F) * std::abs(resistive_v_.q) +

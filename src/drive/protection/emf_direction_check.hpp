@@ -20,12 +20,13 @@ struct VoltageDoubt {
   float ripple_a = 0;
 };
 
-/// Finds a back-EMF that lies across the axis on which it belongs, or that turns about it and so is missing in the mean.
-/// It averages a few milliseconds, and so sees what single samples are too noisy for, and what Hall switches hide.
+/// Finds a back-EMF that lies across the axis on which it belongs, or that turns about it and so is missing in the
+/// mean. It averages a few milliseconds, and so sees what single samples are too noisy for, and what Hall switches
+/// hide.
 class EmfDirectionCheck {
  public:
-  Fault step(const VoltageBalance& balance, const control::Rotor& rotor, const control::MotorModel& motor, VoltageDoubt doubt,
-             float elapsed_s) noexcept;
+  Fault step(const VoltageBalance& balance, const control::Rotor& rotor, const control::MotorModel& motor,
+             VoltageDoubt doubt, float elapsed_s) noexcept;
   /// What it has seen of a back-EMF across its axis, if that is more than a moment.
   [[nodiscard]] Fault hint() const noexcept;
 

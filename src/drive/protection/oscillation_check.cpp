@@ -93,7 +93,8 @@ bool OscillationCheck::is_self_excited(const Tuning& tuning) const noexcept {
   const float mean_a = (earlier_.impulse_a_s + later_.impulse_a_s) / period_s;
   const float work_a_rad = earlier_.work_a_rad + later_.work_a_rad - mean_a * (earlier_.moved_rad + later_.moved_rad);
   const float amplitude_rad_s = 0.5F * speed_swing_rad_s();
-  const float inertial_a = 2 * std::numbers::pi_v<float> / period_s * amplitude_rad_s * tuning.inertia_kgm2 * tuning.amps_per_nm;
+  const float inertial_a =
+      2 * std::numbers::pi_v<float> / period_s * amplitude_rad_s * tuning.inertia_kgm2 * tuning.amps_per_nm;
   return work_a_rad > kLeastPowerFactor * 0.5F * amplitude_a_ * amplitude_rad_s * period_s &&
          inertial_a > kLeastMotionShare * amplitude_a_;
 }
@@ -117,7 +118,8 @@ void OscillationCheck::review(const Tuning& tuning, const Order& order, const Re
   const Demand& demand = order.demand;
   if (order.excitation.swings()) excuse(kMostExcused);
   excuse(static_cast<float>(demand.force.detents) * std::abs(now.velocity_rad_s) * now.elapsed_s);
-  const float planned_change_rad_s2 = order.plan.acceleration_rad_s2 - std::exchange(planned_rad_s2_, order.plan.acceleration_rad_s2);
+  const float planned_change_rad_s2 =
+      order.plan.acceleration_rad_s2 - std::exchange(planned_rad_s2_, order.plan.acceleration_rad_s2);
   if (demand.mode == Mode::follow || demand.mode == Mode::home)
     excuse(2 * std::abs(planned_change_rad_s2) * tuning.inertia_kgm2 * tuning.amps_per_nm / swing_a_);
 }

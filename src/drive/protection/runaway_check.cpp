@@ -50,13 +50,14 @@ Fault RunawayCheck::step(const Tuning& tuning, const Order& order, const Review&
   }
   uncorrected_s_ = is_correcting(params, now, push_a) ? 0 : uncorrected_s_ + now.elapsed_s;
   suspicion_ = {allowed.breach, now.velocity_rad_s, uncorrected_s_};
-  driving_ = mode != Mode::open_loop && std::min(push_a, push_along_a(order, now, now.torque_a)) > params.least_braking_a;
+  driving_ =
+      mode != Mode::open_loop && std::min(push_a, push_along_a(order, now, now.torque_a)) > params.least_braking_a;
   if (uncorrected_s_ < params.patience_s) return {};
 
   // Under a jerk limit the acceleration that the shaft had goes on for a while.
   const control::MotionLimits limits = gentlest_limits(tuning, order, now);
-  const double shedding_s =
-      std::min(limits.acceleration_rad_s2 / limits.jerk_rad_s3, std::sqrt(2 * limits.velocity_rad_s / limits.jerk_rad_s3));
+  const double shedding_s = std::min(limits.acceleration_rad_s2 / limits.jerk_rad_s3,
+                                     std::sqrt(2 * limits.velocity_rad_s / limits.jerk_rad_s3));
   const double gained_rad_s = speed_rad_s - (1 + kFasterShare) * lowest_.speed_rad_s - params.still_rad_s;
   const double slowing_s = kSlowingMargin * least_slowing_rad_s(params, speed_rad_s) / limits.acceleration_rad_s2;
   const bool speeds_up = gained_rad_s > limits.acceleration_rad_s2 * shedding_s;

@@ -86,7 +86,8 @@ Fault Supervisor::true_cause(const Tuning& tuning, const Fault& fault) const noe
     case FaultCode::commutation: {
       // The observer cannot follow a quick oscillation, so the back-EMF is not where it says.
       const control::MotorModel& motor = tuning.current.motor;
-      const float swing_v = oscillation_.speed_swing_rad_s() * static_cast<float>(motor.pole_pairs) * motor.flux_linkage_wb;
+      const float swing_v =
+          oscillation_.speed_swing_rad_s() * static_cast<float>(motor.pole_pairs) * motor.flux_linkage_wb;
       return found.code == FaultCode::oscillation && swing_v > fault.value ? found : fault;
     }
     default: return fault;

@@ -21,7 +21,8 @@ constexpr double kMostPatienceS = 2;
 /// As shares of the current limit.
 constexpr double kLeastNoticedShare = 0.0005;
 constexpr double kMostNoticedShare = 0.02;
-/// The crossover of plain braking times the lag of its speed. It is stable with the inertia believed five times too high.
+/// The crossover of plain braking times the lag of its speed. It is stable with the inertia believed five times too
+/// high.
 constexpr double kBrakingPhaseRad = 0.12;
 /// Electrical.
 constexpr double kCoarsestTestedStepRad = 0.04;
@@ -48,7 +49,8 @@ SupervisorParams make_supervisor_params(const config::Settings& resolved, const 
   const double braking_per_s = kBrakingPhaseRad / (braking_smoothing_s + 4 / resolved.control.current_rate_hz);
   const bool knows_torque = knows_motor(resolved.motor) && (tuning.aligned || tuning.sensorless.on);
   // On a heavy shaft, what cannot be told from rest must not ask for the whole current.
-  const double braking_gain = std::min(braking_per_s * tuning.inertia_kgm2 * tuning.amps_per_nm, 0.25 * tuning.current_limit_a / still_rad_s);
+  const double braking_gain =
+      std::min(braking_per_s * tuning.inertia_kgm2 * tuning.amps_per_nm, 0.25 * tuning.current_limit_a / still_rad_s);
   return {.smoothing_s = narrow(smoothing_s),
           .still_rad_s = narrow(still_rad_s),
           .margin_rad = narrow(kLeastMarginRad + 2 * resolution_rad),
@@ -57,8 +59,8 @@ SupervisorParams make_supervisor_params(const config::Settings& resolved, const 
           .least_braking_a = noticed_a(kp),
           .braking_smoothing_s = narrow(braking_smoothing_s),
           .braking_gain_a_s_per_rad = narrow(knows_torque ? braking_gain : 0),
-          .tests_commutation = knows_torque && tuning.aligned &&
-                               step_rad * tuning.current.motor.pole_pairs < kCoarsestTestedStepRad};
+          .tests_commutation =
+              knows_torque && tuning.aligned && step_rad * tuning.current.motor.pole_pairs < kCoarsestTestedStepRad};
 }
 
 }  // namespace focd::drive

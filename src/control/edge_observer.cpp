@@ -105,7 +105,9 @@ void EdgeObserver::cross(float edge_rad, float doubt_rad, int way, std::int64_t 
     scatter_rad2_ += kScatterShare * (0.08F * std::min(change_rad * change_rad, kMostScatterRad2) - scatter_rad2_);
   const Covariance c = covariance_after(to_seconds(at_ns - covariance_at_ns_));
   const bool near = std::abs(error_rad) < kSurpriseRad;
-  if (near || error_rad * error_rad < kSurpriseInVariances * (c.aa + variance_rad2)) {
+  // A rotor that was given up as stalled and yet goes on was only slower. Starting from rest would overshoot again.
+  const bool went_on = std::exchange(stalled_, false) && way == way_ && since_s < kQuietS;
+  if (!went_on && (near || error_rad * error_rad < kSurpriseInVariances * (c.aa + variance_rad2))) {
     correct(c, error_rad, variance_rad2);
   } else {
     start_over(edge_rad, error_rad, variance_rad2, since_s);
@@ -172,6 +174,7 @@ SectorMotion EdgeObserver::confine(SectorBounds sector) noexcept {
 void EdgeObserver::stall(float at_rad) noexcept {
   angle_rad_ = at_rad;
   speed_rad_s_ = interval_s_ = 0;
+  stalled_ = true;
   broke_away_at_rad_.reset();
   load_rad_s2_ = -driven_rad_s2_;
   covariance_ = {.aa = kSectorVarianceRad2};

@@ -70,6 +70,8 @@ class EdgeObserver {
   /// yet.
   std::int64_t stirred_at_ns_ = 0;
   std::optional<float> broke_away_at_rad_;
+  /// Since the last edge.
+  bool stalled_ = false;
   int way_ = 0;
   float edge_rad_ = 0;
   /// How far the last edge was from where it was expected, and the variance of an edge by how that has changed.

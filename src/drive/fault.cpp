@@ -12,6 +12,8 @@ namespace {
 
 constexpr std::string_view kRunawayCheck =
     "Check motor.inertia_kgm2, the torque filters, and any bandwidth or gain that is set by hand";
+constexpr std::string_view kOpenLoopCheck =
+    "Check the order of the motor's leads, the sensor's direction and motor.pole_pairs";
 
 constexpr auto kWordings = std::to_array<FaultWording>({
     {FaultCode::none, "none", "Nothing is wrong", ""},
@@ -26,7 +28,8 @@ constexpr auto kWordings = std::to_array<FaultWording>({
      "A current sensor reads {0:.3g} A with the gate off; the limit is {1:.3g} A",
      "Check the sensors' supply and adc.channel_a and adc.channel_b, and that nothing spins the motor fast"},
     {FaultCode::bus_overvoltage, "bus_overvoltage", "The bus rose to {0:.3g} V; the limit is {1:.3g} V",
-     "Check the supply; if the motor was braking, lower limits.acceleration_rad_s2"},
+     "Check the supply, and look for a load that drives the motor. If it was braking, lower "
+     "limits.acceleration_rad_s2"},
     {FaultCode::bus_undervoltage, "bus_undervoltage", "The bus fell to {0:.3g} V; the limit is {1:.3g} V",
      "Check that the supply is on, and that its current limit and wiring suit the motor"},
     {FaultCode::gate_driver, "gate_driver", "The gate driver signals a fault",
@@ -86,10 +89,14 @@ constexpr auto kWordings = std::to_array<FaultWording>({
      "The motor drove the shaft outward past a soft limit, at {0:.4g} rad/s for {1:.3g} s", kRunawayCheck},
     {FaultCode::past_speed_limit, "runaway",
      "The motor drove the shaft faster than was asked or allowed, at {0:.4g} rad/s for {1:.3g} s", kRunawayCheck},
+    {FaultCode::open_loop_past_soft_limit, "runaway",
+     "In open loop the motor drove the shaft outward past a soft limit, at {0:.4g} rad/s for {1:.3g} s",
+     kOpenLoopCheck},
+    {FaultCode::open_loop_too_fast, "runaway",
+     "In open loop the shaft turned faster than is allowed, at {0:.4g} rad/s for {1:.3g} s", kOpenLoopCheck},
     {FaultCode::oscillation, "oscillation", "The motor oscillated at {0:.3g} Hz, with a current of {1:.3g} A each way",
      "Lower control.velocity_bandwidth_hz and any gain that is set by hand, and check motor.inertia_kgm2 and the "
-     "torque "
-     "filters. If the load resonates, set control.notch_hz to that frequency"},
+     "torque filters. If the load resonates, set control.notch_hz to that frequency"},
     {FaultCode::stalled_by_commutation, "commutation",
      "The stalled rotor followed a test current by {0:.0f} electrical degrees, so its {1:.3g} A make no torque",
      "Look for swapped motor leads or a slipped sensor, and run `calibrate`"},

@@ -51,6 +51,8 @@ enum class FaultCode : std::uint8_t {
   away_from_target,
   past_soft_limit,
   past_speed_limit,
+  open_loop_past_soft_limit,
+  open_loop_too_fast,
   oscillation,
   stalled_by_commutation,
 };

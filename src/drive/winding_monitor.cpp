@@ -46,7 +46,9 @@ Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& i
       std::min(0.45F * (std::abs(coupled_v.d) + std::abs(emf_v)), std::abs(coupled_v.d) + 0.5F * seen_v);
   // A hand that flicks the shaft gets ahead of the observer. The sensor then says the same as the back-EMF.
   const float lag_v = std::max(0.0F, std::copysign(motor.flux_linkage_wb, left_v.q) * in.rotor.speed_lag_rad_s);
-  return {1.1F * std::abs(resistive_v.d) + turning_v,
+  // Meanwhile the frame turns with the sensor, and not at the speed that the coupling was worked out for.
+  const float frame_v = std::abs(in.rotor.speed_lag_rad_s * resistive_v.q) * motor.lq_h / motor.resistance_ohm;
+  return {1.1F * std::abs(resistive_v.d) + turning_v + frame_v,
           doubt_v + std::abs(emf_v) + lag_v + 0.45F * std::abs(coupled_v.q)};
 }
 
@@ -182,7 +184,9 @@ void WindingMonitor::suspect(const Fault& hint, const control::Rotor& rotor) noe
 
 bool WindingMonitor::is_trapped(const control::Rotor& rotor, float elapsed_s) noexcept {
   suspect_for_s_ -= elapsed_s;
-  return !rotor.coarse && std::abs(rotor.smooth_speed_rad_s) < kTrappedShare * std::abs(suspect_rad_s_);
+  // In a quick oscillation the estimate passes through zero while the shaft is far from it.
+  return !rotor.coarse && std::abs(rotor.smooth_speed_rad_s) < kTrappedShare * std::abs(suspect_rad_s_) &&
+         std::abs(rotor.speed_lag_rad_s) < std::abs(suspect_rad_s_);
 }
 
 /// A phase is missing while it is wanted, gets the voltage for it, and carries nothing.

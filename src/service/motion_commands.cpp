@@ -108,7 +108,10 @@ Pending stop(const Call& call) {
   } catch (const std::runtime_error&) {
     return demand(call, {}, {{"note", "the motor coasts, as the drive does not know enough about it to brake"}});
   }
-  return (call.flag("wait") ? demand_and_arrive : demand)(call, {.mode = Mode::stop}, Json::object());
+  Json result = Json::object();
+  if (in_open_loop(service) && call.flag("wait"))
+    add_note(result, "in open loop this waits for the field to stop; the rotor may still swing about it");
+  return (call.flag("wait") ? demand_and_arrive : demand)(call, {.mode = Mode::stop}, result);
 }
 
 void note_open_loop_limits(Json& result, const Service& service) {

@@ -1,16 +1,54 @@
 // What the supervisor blames, and what it must not.
 
 #include "support/machines.hpp"
+#include "support/user_files.hpp"
 
 namespace focd::test {
 namespace {
 
 TEST(Causes, AResonanceIsNamedWithItsFrequency) {
-  Bench bench("servo", {"motor.inertia_kgm2=2.82e-5", "sim.load.inertia_kgm2=2.12e-5",
-                        "sim.load.stiffness_nm_per_rad=8.36", "sim.load.damping_nm_s_per_rad=2.7e-4"});
-  EXPECT_THAT(bench.refusal("enable; move 3rev --wait"),
-              testing::AllOf(HasSubstr("oscillation"), HasSubstr("control.notch_hz")));
-  EXPECT_NEAR(bench.service().status().fault.value, 200, 10);
+  for (const std::string target : {"3rev", "1"}) {
+    Bench bench("servo", {"motor.inertia_kgm2=2.82e-5", "sim.load.inertia_kgm2=2.12e-5",
+                          "sim.load.stiffness_nm_per_rad=8.36", "sim.load.damping_nm_s_per_rad=2.7e-4"});
+    EXPECT_THAT(bench.refusal("enable; move " + target + " --wait"),
+                testing::AllOf(HasSubstr("oscillation"), HasSubstr("control.notch_hz")));
+    EXPECT_NEAR(bench.service().status().fault.value, 200, 10);
+  }
+}
+
+TEST(Causes, AnInertiaThatIsFarOffIsAnOscillationAndIsBrakedInAShortWay) {
+  for (const char* wrong : {"motor.inertia_kgm2=5e-5", "motor.inertia_kgm2=1e-4", "sim.motor.inertia_kgm2=3e-4",
+                            "sim.motor.inertia_kgm2=7e-4", "sim.motor.inertia_kgm2=3e-3"}) {
+    Bench bench("servo", {wrong});
+    const Trace run = bench.run("enable; move 1; wait 3");
+    EXPECT_EQ(bench.fault(), "oscillation") << wrong;
+    EXPECT_LT((run["true_position_rad"] - 1).peak(), 4) << wrong;
+    EXPECT_NEAR(bench.truth().velocity_rad_s, 0, 0.5) << wrong;
+  }
+}
+
+TEST(Causes, AWideSwingWithLittleTorqueIsAnOscillation) {
+  Bench bench("servo", {"control.velocity_kp_nm_s_per_rad=1e-5", "control.velocity_ki_nm_per_rad=0.001"});
+  bench.run("enable; move 1; wait 1.5");
+  EXPECT_EQ(bench.fault(), "oscillation");
+  EXPECT_NEAR(bench.service().status().fault.value, 2.5, 0.5);
+}
+
+TEST(Causes, AStreamOfTinyMovesHidesNoOscillation) {
+  Bench bench("servo", {"motor.inertia_kgm2=1e-4"});
+  bench.run("enable; move 1");
+  for (int step = 1; step < 40 && !bench.service().status().braking_for; ++step)
+    bench.run("move " + exact(1 + 1e-5 * step) + "; wait 5ms");
+  bench.run("wait 0.1");
+  EXPECT_EQ(bench.fault(), "oscillation");
+  EXPECT_LT(bench.service().status().row.at, 280'000'000);
+}
+
+TEST(Causes, ARunawayInOpenLoopPointsAtTheWiring) {
+  Bench bench("servo", {"limits.position_min_rad=-1", "sim.lead_order=acb"});
+  bench.run("enable; open-loop 10; wait 1");
+  EXPECT_EQ(bench.fault(), "runaway");
+  EXPECT_THAT(fault_message(bench), HasSubstr("motor's leads"));
 }
 
 TEST(Causes, ASlowOscillationOfAnUnknownFlywheelIsOne) {
@@ -92,6 +130,23 @@ TEST(Causes, AGentleStopAgainstFrictionIsNoFault) {
     Bench bench("servo");
     bench.run(std::string("enable; sim friction 0.1; velocity 60; wait 0.2; set ") + limit + "; stop --wait");
     EXPECT_EQ(bench.fault(), "none") << limit;
+  }
+}
+
+TEST(Causes, APathThatGoesToAndFroAgainstFrictionIsNoOscillation) {
+  std::string csv = "time_s,position_rad\n";
+  for (int row = 0; row <= 1500; ++row) csv += exact(row / 500.0) + "," + exact(1 - std::cos(kTurn * row / 100)) + "\n";
+  ScratchFolder folder;
+  Bench bench("servo");
+  bench.run("enable; sim friction 0.18; follow " + folder.write("path.csv", csv) + " --wait");
+  EXPECT_EQ(bench.fault(), "none");
+}
+
+TEST(Causes, AHandThatSwingsASoftLoopIsNoFault) {
+  for (const double frequency_hz : {0.5, 1.0, 2.0, 4.0}) {
+    Bench bench("servo", {"control.velocity_bandwidth_hz=10"});
+    bench.run("enable; move 0" + shaking(1, frequency_hz));
+    EXPECT_EQ(bench.fault(), "none") << frequency_hz << fault_message(bench);
   }
 }
 

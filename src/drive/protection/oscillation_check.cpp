@@ -32,14 +32,18 @@ float torque_step_a(const Tuning& tuning, const Demand& before, const Demand& de
   const control::ForceEffects& from = before.force;
   const control::ForceEffects& to = demand.force;
   if (before.mode != demand.mode) return HUGE_VALF;
+  // To change the speed within one outer cycle.
+  const float period_s = control::to_seconds(tuning.outer_period_ns);
+  const float amps_per_rad_s = tuning.inertia_kgm2 * tuning.amps_per_nm / period_s;
   switch (demand.mode) {
     case Mode::current:
     case Mode::torque: return std::abs(demand.value.q - before.value.q);
     case Mode::voltage: return 2 * std::abs(demand.value.q - before.value.q) / tuning.current.motor.resistance_ohm;
     case Mode::velocity:
-      return 2 * static_cast<float>(std::abs(demand.velocity_rad_s - before.velocity_rad_s)) * tuning.inertia_kgm2 *
-             tuning.amps_per_nm / control::to_seconds(tuning.outer_period_ns);
-    case Mode::move: return demand.position == before.position && demand.limits == before.limits ? 0 : HUGE_VALF;
+      return 2 * static_cast<float>(std::abs(demand.velocity_rad_s - before.velocity_rad_s)) * amps_per_rad_s;
+    case Mode::move:
+      if (demand.limits != before.limits) break;
+      return 4 * std::abs(control::distance_rad(before.position, demand.position)) * amps_per_rad_s / period_s;
     case Mode::impedance:
       if (from.spring_nm_per_rad != to.spring_nm_per_rad || from.damper_nm_s_per_rad != to.damper_nm_s_per_rad) break;
       return 2 * tuning.amps_per_nm *
@@ -71,12 +75,13 @@ Fault OscillationCheck::step(const Tuning& tuning, Mode mode, const Observation&
 
 void OscillationCheck::reverse(const Tuning& tuning, Nanoseconds at) noexcept {
   const float gap_s = control::to_seconds(at - last_at_);
-  const bool in_row = gap_s < kLongestHalfPeriodS &&
-                      (reversals_ < 3 || gap_s * static_cast<float>(reversals_ - 1) <
-                                             kGapHalfPeriods * control::to_seconds(last_at_ - first_at_));
+  const float usual_s = reversals_ < 3 ? gap_s : half_period_s();
+  const bool in_row = gap_s < kLongestHalfPeriodS && gap_s < kGapHalfPeriods * usual_s;
   const bool asked = excused_ >= 1;
   if (asked) excused_ -= 1;
-  unexplained_ += asked ? -1 : 1;
+  // Chatter between slower reversals is no part of them.
+  const bool in_step = kGapHalfPeriods * gap_s > usual_s;
+  unexplained_ += asked ? -1 : static_cast<int>(in_step);
   if (unexplained_ <= 0 || !in_row || (gap_s > kQuickestHandS && !is_self_excited(tuning))) {
     reversals_ = unexplained_ = 0;
     first_at_ = at;
@@ -120,8 +125,12 @@ void OscillationCheck::review(const Tuning& tuning, const Order& order, const Re
   excuse(static_cast<float>(demand.force.detents) * std::abs(now.velocity_rad_s) * now.elapsed_s);
   const float planned_change_rad_s2 =
       order.plan.acceleration_rad_s2 - std::exchange(planned_rad_s2_, order.plan.acceleration_rad_s2);
-  if (demand.mode == Mode::follow || demand.mode == Mode::home)
-    excuse(2 * std::abs(planned_change_rad_s2) * tuning.inertia_kgm2 * tuning.amps_per_nm / swing_a_);
+  const bool turns_round = order.plan.velocity_rad_s * planned_way_ < 0;
+  if (turns_round) planned_way_ = -planned_way_;
+  if (demand.mode != Mode::follow && demand.mode != Mode::home) return;
+  excuse(2 * std::abs(planned_change_rad_s2) * tuning.inertia_kgm2 * tuning.amps_per_nm / swing_a_);
+  // Friction turns round with the path.
+  if (turns_round) excuse(1);
 }
 
 void OscillationCheck::note_demand(const Tuning& tuning, const Demand& before, const Demand& demand) noexcept {
@@ -133,9 +142,12 @@ void OscillationCheck::excuse(float reversals) noexcept { excused_ = std::min(ex
 
 Fault OscillationCheck::suspicion() const noexcept {
   if (unexplained_ < kLastingReversals / 2) return {};
-  const float half_period_s = control::to_seconds(last_at_ - first_at_) / static_cast<float>(reversals_ - 1);
-  if (later_.duration_s > kGapHalfPeriods * half_period_s) return {};
-  return {FaultCode::oscillation, 0.5F / half_period_s, amplitude_a_};
+  if (later_.duration_s > kGapHalfPeriods * half_period_s()) return {};
+  return {FaultCode::oscillation, 0.5F / half_period_s(), amplitude_a_};
+}
+
+float OscillationCheck::half_period_s() const noexcept {
+  return control::to_seconds(last_at_ - first_at_) / static_cast<float>(reversals_ - 1);
 }
 
 float OscillationCheck::speed_swing_rad_s() const noexcept {

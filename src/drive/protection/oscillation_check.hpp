@@ -33,6 +33,7 @@ class OscillationCheck {
 
   void excuse(float reversals) noexcept;
   void reverse(const Tuning& tuning, Nanoseconds at) noexcept;
+  [[nodiscard]] float half_period_s() const noexcept;
   [[nodiscard]] bool is_self_excited(const Tuning& tuning) const noexcept;
 
   /// The torque's last turning point, its furthest since, and the way that it is going.
@@ -44,6 +45,7 @@ class OscillationCheck {
   float swing_a_ = HUGE_VALF;
   float excused_ = 0;
   float planned_rad_s2_ = 0;
+  float planned_way_ = 1;
   /// The unbroken row of reversals, and how many more of them were not asked for than were.
   int reversals_ = 0;
   int unexplained_ = 0;

@@ -14,17 +14,19 @@ class PlainBraking {
       : velocity_rad_s_(velocity_rad_s), lowest_rad_s_(std::abs(velocity_rad_s)) {}
 
   /// Once a cycle. Returns the torque, as the iq that makes it alone.
-  float step_a(const SupervisorParams& params, float moved_rad, float elapsed_s) noexcept {
-    velocity_rad_s_ += (moved_rad - velocity_rad_s_ * elapsed_s) / (elapsed_s + params.braking_smoothing_s);
-    return -params.braking_gain_a_s_per_rad * velocity_rad_s_;
-  }
+  float step_a(const Tuning& tuning, float moved_rad, float elapsed_s) noexcept;
 
   /// Once a review. True once the shaft is at rest, or braking has failed to slow it.
   bool has_ended(const Tuning& tuning, const Review& now) noexcept;
 
  private:
+  [[nodiscard]] bool can_grow(const Tuning& tuning, float speed_rad_s) const noexcept;
+
   float velocity_rad_s_;
   float lowest_rad_s_;
+  /// What the gain has been multiplied by since the shaft last turned round.
+  float gain_factor_ = 1;
+  float way_ = 0;
   float braked_s_ = 0;
   float unslowed_s_ = 0;
   float still_s_ = 0;

@@ -8,6 +8,13 @@ namespace {
 /// Motion is judged this often, which is quick enough and spares most cycles the work.
 constexpr Nanoseconds kReviewNs = 900'000;
 
+/// No gain has a part in that, so the remedy is another.
+Fault of_open_loop(Fault runaway) noexcept {
+  runaway.code =
+      runaway.code == FaultCode::past_soft_limit ? FaultCode::open_loop_past_soft_limit : FaultCode::open_loop_too_fast;
+  return runaway;
+}
+
 }  // namespace
 
 Fault Supervisor::step(const Tuning& tuning, const Order& order, const Observation& now) noexcept {
@@ -31,10 +38,11 @@ std::optional<Review> Supervisor::measure(const Tuning& tuning, const Observatio
     cycles_ = 0;
     smoother_ = {};
     runaway_ = {};
+    slow_oscillation_ = {};
     return std::nullopt;
   }
   if (braking_) {
-    braking_a_ = braking_->step_a(tuning.supervisor, control::distance_rad(*last_->position, *now.position),
+    braking_a_ = braking_->step_a(tuning, control::distance_rad(*last_->position, *now.position),
                                   control::to_seconds(now.at - last_->at));
   }
   last_ = now;
@@ -54,8 +62,10 @@ Fault Supervisor::judge(const Tuning& tuning, const Order& order, const Review& 
   oscillation_.review(tuning, order, now);
   // Braking needs the commutation to be right, and in open loop the drive does not rely on that.
   if (const Fault fault = commutation_.step(tuning, order, now)) return fault;
+  if (const Fault fault = slow_oscillation_.step(tuning, order, now)) return intervene(tuning, fault);
   const Fault verdict = runaway_.step(tuning, order, now);
-  if (!verdict || order.demand.mode == Mode::open_loop) return verdict;
+  if (!verdict) return {};
+  if (order.demand.mode == Mode::open_loop) return of_open_loop(verdict);
   const Fault oscillation = oscillation_.suspicion();
   return intervene(tuning, oscillation ? oscillation : verdict);
 }

@@ -4,6 +4,7 @@
 #include "drive/protection/oscillation_check.hpp"
 #include "drive/protection/plain_braking.hpp"
 #include "drive/protection/runaway_check.hpp"
+#include "drive/protection/slow_oscillation_check.hpp"
 
 namespace focd::drive {
 
@@ -43,6 +44,7 @@ class Supervisor {
 
   RunawayCheck runaway_;
   OscillationCheck oscillation_;
+  SlowOscillationCheck slow_oscillation_;
   CommutationTest commutation_;
   std::optional<PlainBraking> braking_;
   float braking_a_ = 0;

@@ -48,9 +48,8 @@ SupervisorParams make_supervisor_params(const config::Settings& resolved, const 
   const double braking_smoothing_s = smoothing_s / 4;
   const double braking_per_s = kBrakingPhaseRad / (braking_smoothing_s + 4 / resolved.control.current_rate_hz);
   const bool knows_torque = knows_motor(resolved.motor) && (tuning.aligned || tuning.sensorless.on);
-  // On a heavy shaft, what cannot be told from rest must not ask for the whole current.
-  const double braking_gain =
-      std::min(braking_per_s * tuning.inertia_kgm2 * tuning.amps_per_nm, 0.25 * tuning.current_limit_a / still_rad_s);
+  const double braking_gain = std::min(braking_per_s * tuning.inertia_kgm2 * tuning.amps_per_nm,
+                                       tuning.current_limit_a / (kLeastSaturatingStills * still_rad_s));
   return {.smoothing_s = narrow(smoothing_s),
           .still_rad_s = narrow(still_rad_s),
           .margin_rad = narrow(kLeastMarginRad + 2 * resolution_rad),

@@ -6,6 +6,9 @@ namespace focd::drive {
 
 struct Tuning;
 
+/// Plain braking asks for the whole current from this many times the speed that cannot be told from rest, at the least.
+inline constexpr float kLeastSaturatingStills = 4;
+
 /// What the supervisor may expect of a healthy axis. Currents are those of torque.
 struct SupervisorParams {
   /// Each of the two lags of its own speed estimate, and the speed that this cannot tell from rest.

@@ -31,7 +31,7 @@ function makeRow({key, unit, allowed, help, fixed}) {
   // Other values are derived from this one, so all are read again.
   const send = async (method, params) => {
     const result = await command(method, {key, ...params});
-    if (!result.note) say(`${key} = ${toText(result.value)} ${unit}`);
+    say(`${key} = ${toText(result.value)} ${unit}${result.note ? `; ${result.note}` : ''}`);
     await loadParameters();
   };
   on(root, 'submit', () => send('set', {value: input.value}));

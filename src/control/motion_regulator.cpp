@@ -11,7 +11,10 @@ Correction correction(const MotionGains& gains, MotionLoop loop, MotionError err
   }
   const float catch_up_rad_s = loop == MotionLoop::cascade ? gains.position_kp_per_s * error.position_rad : 0;
   const float error_rad_s = error.velocity_rad_s + catch_up_rad_s;
-  return {gains.velocity_kp_nm_s_per_rad * error_rad_s, gains.velocity_ki_nm_per_rad * error_rad_s};
+  // Friction and cogging bias the estimate of the velocity. Integrated, that would soften the hold on a position, or
+  // cancel the position's error for good.
+  const float drift_rad_s = loop == MotionLoop::cascade ? error.drift_rad_s : 0;
+  return {gains.velocity_kp_nm_s_per_rad * error_rad_s, gains.velocity_ki_nm_per_rad * (error_rad_s - drift_rad_s)};
 }
 
 float MotionRegulator::step_nm(Correction now, float forward_nm, TorqueRange range, float elapsed_s) noexcept {

@@ -21,6 +21,8 @@ struct MotionGains {
 struct MotionError {
   float position_rad = 0;
   float velocity_rad_s = 0;
+  /// How much faster the shaft's estimated position has moved than its estimated velocity says.
+  float drift_rad_s = 0;
 };
 
 /// The torque that the drive can give just now.

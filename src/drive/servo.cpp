@@ -26,6 +26,13 @@ float position_error_rad(const OuterInput& in, control::MotionLoop loop, const c
   return most_rad > 0 && std::abs(error_rad) > most_rad ? way * most_rad : error_rad;
 }
 
+float drift_rad_s(const control::Motion& before, const control::Motion& now) noexcept {
+  if (now.at_ns <= before.at_ns) return 0;
+  const float rad_s =
+      control::distance_rad(before.position, now.position) / control::to_seconds(now.at_ns - before.at_ns);
+  return rad_s - 0.5F * (before.velocity_rad_s + now.velocity_rad_s);
+}
+
 }  // namespace
 
 void Servo::release() noexcept { *this = {}; }
@@ -33,7 +40,9 @@ void Servo::release() noexcept { *this = {}; }
 float Servo::step_nm(const OuterInput& in, control::MotionLoop loop, const control::Setpoint& setpoint,
                      float forward_nm) noexcept {
   const control::MotionError error{position_error_rad(in, loop, setpoint),
-                                   static_cast<float>(setpoint.velocity_rad_s) - in.shaft.velocity_rad_s};
+                                   static_cast<float>(setpoint.velocity_rad_s) - in.shaft.velocity_rad_s,
+                                   resuming_ ? 0 : drift_rad_s(shaft_, in.shaft)};
+  shaft_ = in.shaft;
   const control::Correction correction = control::correction(in.tuning.motion, loop, error);
   if (resuming_ || loop != loop_) {
     regulator_.resume_from(in.torque_nm - forward_nm_, correction);

@@ -47,6 +47,7 @@ class Servo {
   control::MotionRegulator regulator_;
   control::TorqueFilter filter_;
   control::MotionLoop loop_ = control::MotionLoop::velocity;
+  control::Motion shaft_;
   float forward_nm_ = 0;
   bool resuming_ = true;
 };

@@ -48,6 +48,7 @@ void begin(Lab& lab, Step step) { lab.report(name(step), kStepShares[static_cast
 /// Returns the magnets' flux, roughly.
 Task<double> settle_on_current(Study& study, Grip& grip, const CalibrationRequest& request) {
   constexpr int kMostHalvings = 4;
+  constexpr double kLeastSaliency = 1.15;
   for (int halvings = 0;; ++halvings) {
     const Inductances found = co_await measure_inductance(study, grip, request.wants(Step::inductance));
     const double least_h = std::min(found.ld_h, found.lq_h);
@@ -57,7 +58,8 @@ Task<double> settle_on_current(Study& study, Grip& grip, const CalibrationReques
     const double field_wb = co_await measure_field_flux(study, grip);
     // The few percent are for what the inductances may be out by.
     const double spare_wb = 1.04 * field_wb - most_h * grip.current_a();
-    if (spare_wb >= (0.94 * most_h - least_h) * grip.current_a() || halvings == kMostHalvings) {
+    const bool salient = most_h > kLeastSaliency * least_h;
+    if (!salient || spare_wb >= (0.94 * most_h - least_h) * grip.current_a() || halvings == kMostHalvings) {
       if (request.wants(Step::inductance)) {
         study.found("motor.ld_h", found.ld_h);
         study.found("motor.lq_h", found.lq_h);
@@ -112,9 +114,8 @@ Task<> identify_mechanics(Study& study, const Grip& grip, double flux_wb, const 
 }
 
 Task<> identify_unseen_mechanics(Study& study, Grip& grip, double flux_wb, const CalibrationRequest& request) {
-  const Tow towed = co_await tow(study, grip, flux_wb + study.rough_winding.inductance_h * grip.current_a());
-  co_await grip.release();
-  const Mechanics found = mechanics_of(study, grip, towed);
+  const Mechanics found =
+      co_await measure_by_towing(study, grip, flux_wb + study.rough_winding.inductance_h * grip.current_a());
   if (request.wants(Step::flux)) study.found("motor.flux_linkage_wb", found.flux_linkage_wb);
   if (request.wants(Step::inertia)) study.found("motor.inertia_kgm2", found.inertia_kgm2);
   co_return {};

@@ -8,6 +8,7 @@
 #include "commission/bandwidths.hpp"
 #include "commission/cross_check.hpp"
 #include "commission/shuttle_fit.hpp"
+#include "drive/limit_tuning.hpp"
 
 namespace focd::commission {
 namespace {
@@ -30,7 +31,10 @@ constexpr double kSineCurrentShare = 0.5;
 /// The sine is this quick unless the speed limit asks for more, or the shaft would move by less than this.
 constexpr double kSineRadS = 190;
 constexpr double kLeastSineRad = 0.003;
+constexpr double kLeastSineSteps = 2.5;
 constexpr double kSineSpeedShare = 0.4;
+/// Of the torque that accelerates the shaft in that sine.
+constexpr double kMostFrictionShare = 0.4;
 /// Residuals, as shares of the back-EMF and of the current that accelerates the shaft.
 constexpr double kMostFluxResidual = 0.5;
 constexpr double kCleanInertiaResidual = 0.12;
@@ -120,14 +124,25 @@ class Shuttling {
     co_return {};
   }
 
-  /// Friction is a quarter turn from the acceleration, and so drops out. The loop only keeps the shaft in place.
+  /// Friction is a quarter turn from the acceleration, and so drops out while the shaft does not stick. Under a low
+  /// speed limit it may, and then a quicker sine takes more torque.
   Task<double> a_per_rad_s2_by_sine() {
+    const double resolved_rad = kLeastSineSteps * drive::sensor_step_rad(study_.belief);
+    Complex found = co_await answer_to_sine(std::max(kLeastSineRad, resolved_rad));
+    if (std::abs(found.imag()) > kMostFrictionShare * found.real())
+      found = co_await answer_to_sine(std::max(kLeastSineRad / 2.5, resolved_rad));
+    co_return found.real();
+  }
+
+ private:
+  /// The current for each rad/s2, with friction as its imaginary part. The loop only keeps the shaft in place.
+  Task<Complex> answer_to_sine(double least_rad) {
     Lab& lab = study_.lab;
     const double rad_s2_per_a = 1.5 * *study_.belief.motor.pole_pairs * guess_.flux_linkage_wb / guess_.inertia_kgm2;
     const double most_rad_s2 = rad_s2_per_a * kSineCurrentShare * current_a_;
     const double top_rad_s = kSineSpeedShare * study_.belief.limits.velocity_rad_s;
-    const double rad_s = std::min({std::max(kSineRadS, most_rad_s2 / top_rad_s), std::sqrt(most_rad_s2 / kLeastSineRad),
-                                   top_rad_s / kLeastSineRad, 0.3 * study_.rate_hz()});
+    const double rad_s = std::min({std::max(kSineRadS, most_rad_s2 / top_rad_s), std::sqrt(most_rad_s2 / least_rad),
+                                   top_rad_s / least_rad, 0.3 * study_.rate_hz()});
     const double rad_s2 = std::min({most_rad_s2, top_rad_s * rad_s, 0.2 * lab.travel_rad() * rad_s * rad_s});
     // Slow beside the sine, so that it neither cancels that nor rings with it.
     config::Settings trial = closed_loop_trial(study_, guess_);
@@ -146,10 +161,9 @@ class Shuttling {
     const Complex current_a = phasor(
         samples, [](const Sample& s) { return s.current_a.q; }, sine);
     const Complex shaft_rad = phasor(samples, &Sample::sensor_rad, sine) * static_cast<double>(sensor_sign());
-    co_return (current_a / (-rad_s * rad_s * shaft_rad)).real();
+    co_return current_a / (-rad_s * rad_s * shaft_rad);
   }
 
- private:
   [[nodiscard]] int sensor_sign() const { return study_.belief.board.position_sensor.direction * study_.direction; }
 
   Task<Samples> move_to(double stop, double id_a) {
@@ -215,6 +229,9 @@ Task<double> measure_flux(Study& study, Shuttling& shuttling, const Mechanics& g
 Task<Mechanics> measure_mechanics(Study& study, Mechanics guess, double current_a) {
   constexpr std::string_view kNotRigid =
       "The load is not rigid, as behind a belt or backlash. Uncouple it to calibrate, and give the inertia by hand";
+  constexpr std::string_view kTooShort =
+      "The moves were too short to tell inertia from friction or backlash. Raise limits.velocity_rad_s, or allow more "
+      "travel";
   Shuttling shuttling(study, guess, current_a);
   co_await shuttling.begin();
   const double by_sine = co_await shuttling.a_per_rad_s2_by_sine();
@@ -225,15 +242,16 @@ Task<Mechanics> measure_mechanics(Study& study, Mechanics guess, double current_
   co_await shuttling.run(fit, kMixedStrokes, kInertiaRoundS);
   co_await shuttling.end();
 
-  ShaftFit shaft = fit.shaft();
+  ShaftFit shaft = fit.shaft(by_sine);
   require_balanced(study, shaft, flux_wb, shuttling.reach_rad(), current_a);
   const auto kgm2 = [&](double a_per_rad_s2) { return mechanics_from(study, flux_wb, {a_per_rad_s2}).inertia_kgm2; };
   // Under low limits the moves take little torque beside the cogging, and then the sine is the better measurement.
   const double residual = shaft.residual_a / (by_sine * shuttling.rad_s2());
   const double ratio = kMostInertiaRatio + 3 * residual;
   if (residual < 1) {
-    require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), kgm2(by_sine), "a sine of torque", 1 / ratio,
-                       ratio, kNotRigid});
+    require_agreement(
+        {"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), kgm2(by_sine), "a sine of torque", 1 / ratio, ratio,
+         shuttling.reach_rad() * *study.belief.motor.pole_pairs < kLeastSpringReachRad ? kTooShort : kNotRigid});
   }
   if (residual > kCleanInertiaResidual) shaft.a_per_rad_s2 = by_sine;
   // Friction makes the shaken rotor seem heavier, but only a load that the shaking did not reach makes it seem lighter.

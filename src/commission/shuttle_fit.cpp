@@ -54,11 +54,13 @@ void ShuttleFit::add_window(std::span<const Sample> window) {
   ++windows_;
 }
 
-ShaftFit ShuttleFit::shaft() const {
+ShaftFit ShuttleFit::shaft(double rough_a_per_rad_s2) const {
   const std::vector<double> current = current_.coefficients();
   const std::vector<double> acceleration = acceleration_.coefficients();
   const double a_per_rad_s2 = current[0] / acceleration[0];
-  const auto load = [&](std::size_t term) { return current[term] - a_per_rad_s2 * acceleration[term]; };
+  // On very short moves a shaft sticks, and that quotient may be anything.
+  const double likely = std::min(std::max(a_per_rad_s2, rough_a_per_rad_s2 / 2), 2 * rough_a_per_rad_s2);
+  const auto load = [&](std::size_t term) { return current[term] - likely * acceleration[term]; };
   return {a_per_rad_s2, load(1), load(2), load(3), load(4), current_.residual()};
 }
 

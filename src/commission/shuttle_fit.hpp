@@ -34,7 +34,7 @@ class ShuttleFit {
 
   void add_move(std::span<const Sample> move);
 
-  [[nodiscard]] ShaftFit shaft() const;
+  [[nodiscard]] ShaftFit shaft(double rough_a_per_rad_s2) const;
   /// It is good only for moves with a d-axis current, which keeps the dead time out of the q axis.
   [[nodiscard]] FluxFit flux() const;
 

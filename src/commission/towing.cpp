@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "commission/cross_check.hpp"
 #include "commission/fitting.hpp"
@@ -10,6 +11,9 @@ namespace focd::commission {
 namespace {
 
 constexpr double kFastestTowRadS = 150;
+constexpr double kSecondTowShare = 0.6;
+constexpr double kFirstTowRatio = 1.25;
+constexpr double kSecondTowRatio = 1.4;
 constexpr double kNudgeShare = 0.2;
 /// The second swing, at a lower current, starts from a nudge the other way. That is too far for it to cancel the first.
 constexpr double kSecondCurrentShare = 0.7;
@@ -65,11 +69,16 @@ Swing swing_at(const config::MotorSettings& motor, std::span<const Sample> sampl
 /// Between the swing's speed, which favours ripple, and its angle, which favours drift.
 double strength(const Swing& swing) { return swing.rad_s > 0 ? std::abs(swing.emf_v) / std::sqrt(swing.rad_s) : 0; }
 
-Swing strongest_swing(const Study& study, const Samples& samples) {
+Swing strongest_swing(const Study& study, const Samples& samples, double current_a) {
+  // Dead time takes a voltage along the current, so to a small current across the field it is a resistance.
+  const hal::PwmSpec& pwm = study.belief.board.pwm;
+  const double dead_time_v = 4 / std::numbers::pi * pwm.dead_time_s.value_or(0) * pwm.frequency_hz * study.bus_v;
+  config::MotorSettings motor = study.belief.motor;
+  *motor.resistance_ohm += dead_time_v / current_a;
   Swing best;
   const auto search = [&](double from_rad_s, double to_rad_s, double step) {
     for (int i = 0; from_rad_s * std::pow(step, i) < to_rad_s; ++i) {
-      const Swing swing = swing_at(study.belief.motor, samples, study.rate_hz(), from_rad_s * std::pow(step, i));
+      const Swing swing = swing_at(motor, samples, study.rate_hz(), from_rad_s * std::pow(step, i));
       if (strength(swing) > strength(best)) best = swing;
     }
   };
@@ -106,7 +115,7 @@ Mechanics mechanics_in(const Study& study, const Grip& grip, double speed_rad_s,
       mean(swinging, [](const Sample& s) { return s.voltage_v.q * s.current_a.d - s.voltage_v.d * s.current_a.q; });
   const double flux_wb = reactive / (speed_rad_s * current_a) - *motor.ld_h * current_a;
   const double salient_wb = (*motor.lq_h - *motor.ld_h) * current_a;
-  const Swing swing = strongest_swing(study, without_ripple(motor, speed_rad_s, swinging));
+  const Swing swing = strongest_swing(study, without_ripple(motor, speed_rad_s, swinging), current_a);
   const Complex across_wb = swing.emf_v / Complex(0, swing.rad_s);
   const Pendulum rotor = pendulum_for(flux_wb, std::abs(across_wb), salient_wb);
   if (!(rotor.flux_wb - salient_wb > 0.1 * *motor.ld_h * current_a && rotor.amplitude_rad > 0.03 * kNudgeShare &&
@@ -129,13 +138,19 @@ Task<Samples> nudged(Lab& lab, double along, double across, double current_a) {
   co_return co_await lab.record(kSwingingS);
 }
 
-}  // namespace
+struct Tow {
+  /// Electrical.
+  double speed_rad_s = 0;
+  /// At that speed and two currents, each from a nudge that sets the rotor swinging about the field.
+  std::array<Samples, 2> swings;
+};
 
-Task<Tow> tow(Study& study, Grip& grip, double field_wb) {
+/// Spins the rotor up with the field and down again, and lets it go: the sums take too long to do with the gate on.
+Task<Tow> tow(Study& study, Grip& grip, double field_wb, double speed_share) {
   Lab& lab = study.lab;
   drive::Demand spin = grip.field();
   const double speed_rad_s =
-      std::min({kFastestTowRadS, 0.3 * study.ceiling_v() / field_wb, spin.limits.velocity_rad_s});
+      speed_share * std::min({kFastestTowRadS, 0.3 * study.ceiling_v() / field_wb, spin.limits.velocity_rad_s});
   const double ramp_s = speed_rad_s / spin.limits.acceleration_rad_s2;
   const double length_rad = speed_rad_s * (ramp_s + 2 * kSwingingS + 0.2);
   spin.position = control::Position::from_rad(grip.angle_rad() + length_rad);
@@ -147,18 +162,34 @@ Task<Tow> tow(Study& study, Grip& grip, double field_wb) {
   towed.swings[1] =
       co_await nudged(lab, kSecondCurrentShare - 1, kSecondNudgeShare * kSecondCurrentShare, grip.current_a());
   co_await grip.turn_to(grip.angle_rad() + length_rad, speed_rad_s);
+  co_await grip.release();
   co_return towed;
 }
 
-Mechanics mechanics_of(const Study& study, const Grip& grip, const Tow& towed) {
+/// The inertias of the two swings may differ by the factor `ratio`.
+Mechanics mechanics_of(const Study& study, const Grip& grip, const Tow& towed, double ratio) {
   constexpr std::string_view kRoute = "a second swing at less current";
   constexpr std::string_view kRemedy = "Look for a load that is not rigid or not steady, and uncouple it to calibrate";
   const Mechanics found = mechanics_in(study, grip, towed.speed_rad_s, towed.swings[0]);
   const Mechanics second = mechanics_in(study, grip, towed.speed_rad_s, towed.swings[1]);
   require_agreement(
       {"motor.flux_linkage_wb", found.flux_linkage_wb, second.flux_linkage_wb, kRoute, 0.8, 1.25, kRemedy});
-  require_agreement({"motor.inertia_kgm2", found.inertia_kgm2, second.inertia_kgm2, kRoute, 0.67, 1.5, kRemedy});
+  require_agreement({"motor.inertia_kgm2", found.inertia_kgm2, second.inertia_kgm2, kRoute, 1 / ratio, ratio, kRemedy});
   return {found.flux_linkage_wb, std::sqrt(found.inertia_kgm2 * second.inertia_kgm2)};
+}
+
+}  // namespace
+
+Task<Mechanics> measure_by_towing(Study& study, Grip& grip, double field_wb) {
+  const Tow first = co_await tow(study, grip, field_wb, 1);
+  try {
+    co_return mechanics_of(study, grip, first, kFirstTowRatio);
+  } catch (const Failure&) {
+    // A swing at about the field's own frequency is lost in the ripple, so another speed may do.
+  }
+  co_await grip.take();
+  const Tow second = co_await tow(study, grip, field_wb, kSecondTowShare);
+  co_return mechanics_of(study, grip, second, kSecondTowRatio);
 }
 
 }  // namespace focd::commission

@@ -7,18 +7,8 @@
 
 namespace focd::commission {
 
-struct Tow {
-  /// Electrical.
-  double speed_rad_s = 0;
-  /// At that speed and two currents, each from a nudge that sets the rotor swinging about the field.
-  std::array<Samples, 2> swings;
-};
-
-/// Spins the rotor up with the field, and down again. `field_wb` is roughly the flux linkage along the field.
-Task<Tow> tow(Study& study, Grip& grip, double field_wb);
-
-/// The flux from the back-EMF, and the inertia from the rate of the swing. It takes too long to run with the gate on,
-/// and finds no friction.
-Mechanics mechanics_of(const Study& study, const Grip& grip, const Tow& towed);
+/// Finds the flux from the back-EMF, and the inertia from the rate at which the rotor swings about a turning field, but
+/// no friction. `field_wb` is roughly the flux linkage along the field. It ends with the rotor released.
+Task<Mechanics> measure_by_towing(Study& study, Grip& grip, double field_wb);
 
 }  // namespace focd::commission

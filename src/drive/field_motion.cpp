@@ -32,9 +32,10 @@ Reference FieldMotion::step(const OuterInput& in) noexcept {
   const auto speed_rad_s = static_cast<float>(setpoint.velocity_rad_s);
   const float slip_rad_s = in.shaft.velocity_rad_s - field.shaft_per_field * speed_rad_s;
   const float across_a = kDampingAcrossShare * current_a_;
-  const Dq damping_a{
-      std::clamp(-field.damping_a_s_per_rad.d * slip_rad_s, -current_a_, kDampingAlongShare * current_a_),
-      std::clamp(-field.damping_a_s_per_rad.q * slip_rad_s, -across_a, across_a)};
+  // A rotor that hurries backward has come round to the field's other side, and is eased off as well.
+  const float easing_a = field.damping_a_s_per_rad.d * slip_rad_s;
+  const Dq damping_a{std::max(std::min(-easing_a, 2 * kDampingAlongShare * current_a_ + easing_a), -current_a_),
+                     std::clamp(-field.damping_a_s_per_rad.q * slip_rad_s, -across_a, across_a)};
   const bool ended = trajectory_.finished() && current_a_ == demand_.value.d;
   return {
       .sequence = demand_.sequence,

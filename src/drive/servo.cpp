@@ -7,7 +7,18 @@ namespace focd::drive {
 namespace {
 
 /// A shaft that lags may go this much faster than the speed limit to catch up.
-constexpr float kCatchUpMargin = 1.05F;
+constexpr float kCatchUpMargin = 1.03F;
+
+float top_speed_rad_s(const Tuning& tuning, const control::Setpoint& setpoint) noexcept {
+  return kCatchUpMargin * static_cast<float>(std::max(tuning.limits.velocity_rad_s, std::abs(setpoint.velocity_rad_s)));
+}
+
+/// Speed beyond the limit counts double. What the integral has learnt on a ramp would carry the shaft well past it.
+float velocity_error_rad_s(const OuterInput& in, const control::Setpoint& setpoint) noexcept {
+  const float rad_s = in.shaft.velocity_rad_s;
+  const float top_rad_s = top_speed_rad_s(in.tuning, setpoint);
+  return static_cast<float>(setpoint.velocity_rad_s) - rad_s - (rad_s - std::clamp(rad_s, -top_rad_s, top_rad_s));
+}
 
 /// Without the dead band, and no more than asks for a speed within the limit.
 float position_error_rad(const OuterInput& in, control::MotionLoop loop, const control::Setpoint& setpoint) noexcept {
@@ -16,12 +27,10 @@ float position_error_rad(const OuterInput& in, control::MotionLoop loop, const c
   float error_rad = control::distance_rad(in.shaft.position, setpoint.position);
   error_rad -= std::clamp(error_rad, -tuning.dead_band_rad, tuning.dead_band_rad);
   const auto planned_rad_s = static_cast<float>(setpoint.velocity_rad_s);
-  const float top_rad_s =
-      kCatchUpMargin * std::max(static_cast<float>(tuning.limits.velocity_rad_s), std::abs(planned_rad_s));
   const float way = std::copysign(1.0F, error_rad);
   const float lag_s = loop == control::MotionLoop::direct ? gains.direct_kd_nm_s_per_rad / gains.direct_kp_nm_per_rad
                                                           : 1 / gains.position_kp_per_s;
-  const float most_rad = (top_rad_s - way * planned_rad_s) * lag_s;
+  const float most_rad = (top_speed_rad_s(tuning, setpoint) - way * planned_rad_s) * lag_s;
   // Gains that are set by hand may have no damping, and then ask for no speed at all.
   return most_rad > 0 && std::abs(error_rad) > most_rad ? way * most_rad : error_rad;
 }
@@ -39,8 +48,7 @@ void Servo::release() noexcept { *this = {}; }
 
 float Servo::step_nm(const OuterInput& in, control::MotionLoop loop, const control::Setpoint& setpoint,
                      float forward_nm) noexcept {
-  const control::MotionError error{position_error_rad(in, loop, setpoint),
-                                   static_cast<float>(setpoint.velocity_rad_s) - in.shaft.velocity_rad_s,
+  const control::MotionError error{position_error_rad(in, loop, setpoint), velocity_error_rad_s(in, setpoint),
                                    resuming_ ? 0 : drift_rad_s(shaft_, in.shaft)};
   shaft_ = in.shaft;
   const control::Correction correction = control::correction(in.tuning.motion, loop, error);

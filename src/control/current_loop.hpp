@@ -42,6 +42,8 @@ struct Rotor {
   float speed_lag_rad_s = 0;
   /// Known only to a sector, and its speed not at all.
   bool coarse = false;
+  /// How far that reading is ahead of the observer.
+  float angle_lag_rad = 0;
 };
 
 /// How far a field that is turned open-loop is ahead of the rotor, which is what makes its torque.

@@ -67,7 +67,7 @@ constexpr auto kWordings = std::to_array<FaultWording>({
     {FaultCode::commutation, "commutation",
      "The back-EMF is {0:.3g} V from where the encoder says it should be; the limit is {1:.3g} V",
      "Look for swapped motor leads or a slipped encoder, and check motor.pole_pairs, the sensor's alignment and "
-     "pwm.dead_time_s"},
+     "pwm.dead_time_s. A load that resonates can do this too"},
     {FaultCode::lost_lock, "lost_lock", "The flux observer lost the rotor, which seemed to turn at {0:.4g} rad/s",
      "Look for a blockage or a sudden load, run `calibrate`, or raise sensorless.handover_rad_s"},
     {FaultCode::not_following_field, "lost_lock",
@@ -100,6 +100,8 @@ constexpr auto kWordings = std::to_array<FaultWording>({
     {FaultCode::stalled_by_commutation, "commutation",
      "The stalled rotor followed a test current by {0:.0f} electrical degrees, so its {1:.3g} A make no torque",
      "Look for swapped motor leads or a slipped sensor, and run `calibrate`"},
+    {FaultCode::phase_order, "commutation", "A back-EMF of {0:.3g} V turns against the sensor; the limit is {1:.3g} V",
+     "Look for swapped motor leads, and check the sensor's direction"},
     {FaultCode::following_error, "following_error",
      "The shaft was {0:.3g} rad from its setpoint; the limit is {1:.3g} rad",
      "Look for a blockage, lower the acceleration, or raise limits.following_error_rad"},

@@ -55,6 +55,7 @@ enum class FaultCode : std::uint8_t {
   open_loop_too_fast,
   oscillation,
   stalled_by_commutation,
+  phase_order,
 };
 
 /// Why the gate went off. The real-time threads fill in the figures, and the service puts them into words.

@@ -10,6 +10,8 @@ using control::Position;
 
 /// A shaft that stays within this is still. It is well above the noise of the position's estimate.
 constexpr float kStillRad = 0.005F;
+/// The sensor's noise takes the torque off its limit for moments.
+constexpr Nanoseconds kLongestLetUpNs = 10'000'000;
 /// How far a load may drive the shaft back, or past the travel, before the search is given up.
 constexpr double kLostGroundRad = 0.1;
 /// The share of the homing current that goes to acceleration. The rest is for friction and the load.
@@ -122,7 +124,7 @@ std::nullopt_t HomingMotion::end(HomingOutcome outcome) noexcept {
 void HomingMotion::begin_leg(const OuterInput& in, const Turn& turn, const Reference& previous) noexcept {
   leg_ = turn.leg;
   heading_ = (turn.target - in.shaft.position).counts > 0 ? 1 : -1;
-  ended_ns_ = 0;
+  ended_ns_ = pushing_until_ = 0;
   push_ = {.anchor = in.shaft.position, .best = in.shaft.position};
   Demand demand{.sequence = sequence_, .mode = Mode::stop};
   if (leg_ != Leg::halt) {
@@ -136,7 +138,8 @@ void HomingMotion::begin_leg(const OuterInput& in, const Turn& turn, const Refer
 
 void HomingMotion::watch_push(const OuterInput& in) noexcept {
   const Position here = in.shaft.position;
-  const bool pushing = servo_.saturated() == heading_;
+  if (servo_.saturated() == heading_) pushing_until_ = in.shaft.at_ns + kLongestLetUpNs;
+  const bool pushing = in.shaft.at_ns < pushing_until_;
   if (!pushing || heading_ * (here - push_.best).counts > 0) push_.best = here;
   const float from_anchor_rad = control::distance_rad(push_.anchor, here);
   if (!pushing || std::abs(from_anchor_rad) > kStillRad) {

@@ -66,6 +66,7 @@ class HomingMotion {
   std::uint32_t rises_ = 0;
   Nanoseconds ended_ns_ = 0;
   Push push_;
+  Nanoseconds pushing_until_ = 0;
   HomingResult result_;
 };
 

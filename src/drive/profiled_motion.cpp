@@ -15,6 +15,8 @@ namespace {
 constexpr float kErrorSmoothingS = 0.005F;
 /// How far a setpoint may lead a shaft that cannot follow, as the share of the peak torque that the lead asks for.
 constexpr float kLeashShare = 0.25F;
+/// A shaft that stops further than this from a soft limit is blocked, and goes on once it is free.
+constexpr float kMostShortOfFenceRad = 0.25F;
 /// Keeps the ripple of the speed's estimate from cutting the feed-forward.
 constexpr float kTopSpeedMargin = 1.02F;
 /// A stop has little room if the soft limit is within this many times its own distance.
@@ -115,6 +117,7 @@ Reference ProfiledMotion::step(const OuterInput& in, Servo& servo) noexcept {
   const bool open_loop = demand_.mode == Mode::open_loop;
   if (!open_loop) wait_for_shaft(in, servo.saturated());
   if (demand_.mode == Mode::stop && !target_) hold_once_stopped(in, servo.saturated());
+  if (demand_.mode == Mode::velocity && fenced_ && !held_short_) hold_short_of_fence(in);
 
   const control::Setpoint& setpoint = trajectory_.setpoint();
   const float acceleration_rad_s2 = short_of_top_speed(in, feed_forward_rad_s2(in));
@@ -156,6 +159,16 @@ void ProfiledMotion::hold_once_stopped(const OuterInput& in, int saturated) noex
   plan(in, {*target_});
 }
 
+/// A soft limit is a bound and not a target. Pulled on to it, a shaft that has stuck on its cogging would jump past.
+void ProfiledMotion::hold_short_of_fence(const OuterInput& in) noexcept {
+  const float way = demand_.velocity_rad_s > 0 ? 1 : -1;
+  const float short_rad = way * control::distance_rad(in.shaft.position, trajectory_.setpoint().position);
+  if (!trajectory_.finished() || way * in.shaft.velocity_rad_s > in.tuning.supervisor.still_rad_s) return;
+  if (short_rad < in.tuning.supervisor.margin_rad || short_rad > kMostShortOfFenceRad) return;
+  held_short_ = true;
+  trajectory_.plan_move({in.shaft.position}, in.shaft.position, trajectory_.limits());
+}
+
 /// Tells the loops how much of the present torque is not the load's.
 void ProfiledMotion::hand_over(const Tuning& tuning, Servo& servo) noexcept {
   const std::optional<double> inherited = std::exchange(inherited_rad_s2_, std::nullopt);
@@ -192,7 +205,7 @@ control::MotionLimits ProfiledMotion::limits(const Tuning& tuning) const noexcep
 }
 
 void ProfiledMotion::plan(const OuterInput& in, control::Setpoint from) noexcept {
-  fenced_ = false;
+  fenced_ = held_short_ = false;
   // A top speed that is lowered under way would otherwise be passed, far enough to trip.
   from = below_top_speed(from, in.tuning.limits.velocity_rad_s,
                          std::max(limits(in.tuning).jerk_rad_s3, earlier_.jerk_rad_s3));

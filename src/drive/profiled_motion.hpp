@@ -26,6 +26,7 @@ class ProfiledMotion {
   control::MotionLimits firm_enough(const OuterInput& in, const control::MotionLimits& asked,
                                     const control::Setpoint& from) noexcept;
   void hold_once_stopped(const OuterInput& in, int saturated) noexcept;
+  void hold_short_of_fence(const OuterInput& in) noexcept;
   void hand_over(const Tuning& tuning, Servo& servo) noexcept;
   [[nodiscard]] Limit active_limit(const OuterInput& in, int saturated) const noexcept;
   void wait_for_shaft(const OuterInput& in, int saturated) noexcept;
@@ -41,6 +42,7 @@ class ProfiledMotion {
   std::optional<control::Position> target_;
   /// Whether a soft limit has taken the place of the goal.
   bool fenced_ = false;
+  bool held_short_ = false;
   /// The limits under which the setpoint came by its velocity and acceleration.
   control::MotionLimits earlier_;
   /// Whether the plan is firmer than was asked, and whether a soft limit is the reason.

@@ -31,7 +31,8 @@ void CurrentCycle::sense_from_winding(Nanoseconds at) noexcept {
 
 /// Without a sensor there is none to blame, and a rotor that is not where it should be is the lock's business.
 Fault CurrentCycle::believed(Fault by_monitor) const noexcept {
-  return tuning().sensorless.on && by_monitor.code == FaultCode::commutation ? Fault{} : by_monitor;
+  const bool by_sensor = by_monitor.code == FaultCode::commutation || by_monitor.code == FaultCode::phase_order;
+  return tuning().sensorless.on && by_sensor ? Fault{} : by_monitor;
 }
 
 }  // namespace focd::drive

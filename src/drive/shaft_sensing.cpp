@@ -126,6 +126,7 @@ control::Rotor ShaftSensing::rotor(const Tuning& tuning, Nanoseconds at) const n
   const float excess_rad = residual_rad - std::clamp(residual_rad, -kSmoothingBandRad, kSmoothingBandRad);
   rotor.angle = control::advanced(rotor.angle, excess_rad);
   rotor.smooth_speed_rad_s = pole_pairs * observer_.smooth_velocity_rad_s();
+  rotor.angle_lag_rad = residual_rad;
   rotor.speed_lag_rad_s = kLagPerBandwidth * tuning.observer.bandwidth_rad_s * residual_rad;
   return rotor;
 }

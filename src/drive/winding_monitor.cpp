@@ -34,8 +34,8 @@ constexpr float kNoiseShare = 0.005F;
 
 /// What may be left over for a resistance half or twice the one believed, an inductance 45 % off, a sensor
 /// 27 degrees off, and a sudden stop.
-Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& in,
-                 const VoltageBalance& balance) noexcept {
+Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& in, const VoltageBalance& balance,
+                 float lag_rad_s) noexcept {
   const auto [resistive_v, coupled_v, inductive_v, emf_v, left_v] = balance;
   const float resistive_share = left_v.q * resistive_v.q > 0 ? 1.1F : 0.5F;
   const float doubt_v = resistive_share * std::abs(resistive_v.q);
@@ -45,7 +45,7 @@ Dq model_doubt_v(const control::MotorModel& motor, const control::Measurement& i
   const float turning_v =
       std::min(0.45F * (std::abs(coupled_v.d) + std::abs(emf_v)), std::abs(coupled_v.d) + 0.5F * seen_v);
   // A hand that flicks the shaft gets ahead of the observer. The sensor then says the same as the back-EMF.
-  const float lag_v = std::max(0.0F, std::copysign(motor.flux_linkage_wb, left_v.q) * in.rotor.speed_lag_rad_s);
+  const float lag_v = std::max(0.0F, std::copysign(motor.flux_linkage_wb, left_v.q) * lag_rad_s);
   // Meanwhile the frame turns with the sensor, and not at the speed that the coupling was worked out for.
   const float frame_v = std::abs(in.rotor.speed_lag_rad_s * resistive_v.q) * motor.lq_h / motor.resistance_ohm;
   return {1.1F * std::abs(resistive_v.d) + turning_v + frame_v,
@@ -81,8 +81,10 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
     const VoltageBalance balance = balance_of(motor, in, out.measured_a, elapsed_s);
     if (!in.rotor.coarse) weigh_emf(motor, in, balance, elapsed_s);
     if (!frame_jumped(in.rotor, elapsed_s)) {
-      misdirected = direction_check_.step(
-          balance, in.rotor, motor, {swallowed_share_ * in.bus_v, 0.5F * ripple_s_ * in.bus_v / motor.ld_h}, elapsed_s);
+      const VoltageDoubt doubt{swallowed_share_ * in.bus_v, 0.5F * ripple_s_ * in.bus_v / motor.ld_h};
+      misdirected = direction_check_.step(balance, in.rotor, motor, doubt, elapsed_s);
+      if (const Fault fault = order_check_.step(balance, in.rotor.angle, motor.flux_linkage_wb, doubt, elapsed_s))
+        misdirected = fault;
     }
     const Dq aim_a = out.aim_a();
     const float error_a2 = control::squared(aim_a - out.measured_a);
@@ -98,6 +100,7 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
   earlier_s_ = in.delay_s;
   current_a_ = out.measured_a;
   angle_ = in.rotor.angle;
+  angle_lag_rad_ = in.rotor.angle_lag_rad;
   started_ = true;
   const bool trapped = suspect_for_s_ > 0 && is_trapped(in.rotor, elapsed_s);
   if (trapped || wrong_emf_s_ >= kWrongEmfS || longest_missing_s_ >= kOpenPhaseS) return verdict();
@@ -158,7 +161,9 @@ void WindingMonitor::weigh_emf(const control::MotorModel& motor, const control::
   // Nearly every cycle is within the least that is ever allowed, which saves working out the rest.
   Dq allowed_v = dead_time_v + Dq{0, std::abs(emf_v)};
   if (step_.active || !(error_v.d <= allowed_v.d && error_v.q <= allowed_v.q)) {
-    const Dq model_v = dead_time_v + model_doubt_v(motor, in, balance);
+    // In a quick oscillation the observer is most behind in speed while it is least behind in angle.
+    const float growth_rad_s = (in.rotor.angle_lag_rad - angle_lag_rad_) * per_s;
+    const Dq model_v = dead_time_v + model_doubt_v(motor, in, balance, in.rotor.speed_lag_rad_s + growth_rad_s);
     const float noise_v = kNoiseShare * limit_a_ * motor.lq_h * per_s;
     // Two samples may lie at opposite peaks of the ripple that the converter lets through.
     const float ripple_v = ripple_s_ * in.bus_v * per_s;
@@ -197,6 +202,7 @@ void WindingMonitor::weigh_phases(const control::MotorModel& motor, const contro
   const auto flowing_a = phases(in.phase_a);
   const auto wanted_a = phases(out.aim_a(), rotor);
   const auto pushing_v = phases({out.voltage_v.d, out.voltage_v.q - emf_v}, rotor);
+  const float swallowed_v = 0.5F * swallowed_share_ * in.bus_v;
   const float judged_a = kJudgedShare * limit_a_;
   // At top speed the back-EMF takes all the voltage, and no phase carries much.
   const bool at_top_speed = out.voltage_limited && control::squared(out.voltage_v) < 4 * emf_v * emf_v &&
@@ -207,7 +213,7 @@ void WindingMonitor::weigh_phases(const control::MotorModel& motor, const contro
     if (std::abs(flowing_a[phase]) > kConductingShare * limit_a_) {
       missing_s_[phase] = 0;
     } else if (!at_top_speed && std::abs(wanted) > judged_a &&
-               pushing_v[phase] / wanted > 0.5F * motor.resistance_ohm) {
+               pushing_v[phase] / wanted > 0.5F * motor.resistance_ohm && std::abs(pushing_v[phase]) > swallowed_v) {
       missing_s_[phase] += elapsed_s;
       if (missing_s_[phase] >= std::ranges::max(missing_s_)) {
         missing_ = {FaultCode::open_phase, static_cast<float>(phase + 1), std::abs(wanted)};

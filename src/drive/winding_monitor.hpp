@@ -5,6 +5,7 @@
 #include "control/current_loop.hpp"
 #include "drive/fault.hpp"
 #include "drive/protection/emf_direction_check.hpp"
+#include "drive/protection/phase_order_check.hpp"
 #include "drive/tuning.hpp"
 
 namespace focd::drive {
@@ -43,6 +44,7 @@ class WindingMonitor {
   // The last sample, the output that was acting then and for how much longer, and the output after that.
   Dq current_a_;
   Angle angle_;
+  float angle_lag_rad_ = 0;
   Dq earlier_v_;
   float earlier_s_ = 0;
   Dq later_v_;
@@ -57,6 +59,7 @@ class WindingMonitor {
   float swallowed_share_ = 0;
 
   EmfDirectionCheck direction_check_;
+  PhaseOrderCheck order_check_;
   /// The most that the back-EMF has lately been.
   float recent_emf_v_ = 0;
   float wary_for_s_ = 0;

@@ -69,6 +69,15 @@ TEST(Causes, SwappedLeadsThatStallTheMotorAreAFault) {
   }
 }
 
+TEST(Causes, SwappedLeadsShowWhereTheWindingTakesMoreVoltageThanTheBackEmf) {
+  for (int seed = 1; seed <= 6; ++seed) {
+    Bench bench("servo", machine({"resistance_ohm=0.9", "ld_h=1.2e-3", "lq_h=1.2e-3", "inertia_kgm2=1.6e-5"},
+                                 {"limits.current_a=2.8", "sim.initial_position_rad=" + exact(0.2 * seed)}));
+    bench.run("enable; sim friction 0.008; velocity 130; wait 0.3; sim fault leads-swapped; wait 25ms");
+    EXPECT_EQ(bench.fault(), "commutation") << seed;
+  }
+}
+
 const std::vector<Sets> kAxes{{},
                               machine({"inertia_kgm2=5e-4"}),
                               machine({"ld_h=0.4e-3", "lq_h=1e-3"}, {"control.mtpa=true"}),

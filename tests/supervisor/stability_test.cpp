@@ -62,12 +62,18 @@ TEST(Stability, RulesHoldOnDerivedBandwidths) {
 }
 
 TEST(Stability, SoftLimitsHoldBehindAFilterAndWithAFlywheel) {
-  for (const char* command : {"velocity 30", "velocity 100", "velocity 400", "move 3", "torque 0.1"}) {
+  // This loop is too soft to hold the rig's rotor on a peak of its cogging, which a move or a torque may ask for.
+  for (const auto& [command, cogging] : {std::pair{"velocity 30", "3mNm"},
+                                         {"velocity 100", "3mNm"},
+                                         {"velocity 400", "3mNm"},
+                                         {"move 3", "0"},
+                                         {"torque 0.1", "0"}}) {
     SCOPED_TRACE(command);
-    Bench filtered("servo", {"control.torque_lowpass_hz=60", "limits.position_max_rad=3"});
-    const Trace trace = filtered.run(std::string("enable; ") + command + "; wait 0.5");
+    Bench filtered("servo", {"control.torque_lowpass_hz=60", "limits.position_max_rad=3",
+                             std::string("sim.motor.cogging_nm=") + cogging});
+    const Trace trace = filtered.run(std::string("enable; ") + command + "; wait 2");
     expect_at_most("filtered_deg", (trace["true_position_rad"].max() - 3) / kDegree,
-                   command == std::string("velocity 100") ? 1 : 3);
+                   std::string_view(command).starts_with("velocity") ? 1 : 3);
   }
   for (const char* sinks : {"true", "false"}) {
     for (const char* command : {"velocity 500", "torque 0.2"}) {

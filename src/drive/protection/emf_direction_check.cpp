@@ -39,15 +39,15 @@ Fault EmfDirectionCheck::step(const VoltageBalance& balance, const control::Roto
   believed_v_ += share * (balance.emf_v + flux_wb * rotor.speed_lag_rad_s - believed_v_);
 
   const float step_s = std::min(elapsed_s, kLongestEvidenceS);
-  const float unsure_v = 0.5F * std::abs(reactive_v_.d) + 0.3F * std::abs(reactive_v_.q) +
-                         doubt.ripple_a * (motor.resistance_ohm + motor.ld_h / kEmfSmoothingS);
-  const float across_v = most_across_v(rotor, doubt) + unsure_v;
+  const Dq reactive_v = magnitudes(reactive_v_);
+  const float ripple_v = doubt.ripple_a * (motor.resistance_ohm + motor.ld_h / kEmfSmoothingS);
+  const float across_v = most_across_v(rotor, doubt) + 0.5F * reactive_v.d + 0.3F * reactive_v.q + ripple_v;
   weigh(across_s_, std::abs(emf_v_.d) > across_v, step_s);
   if (std::abs(emf_v_.d) > across_v) across_ = {FaultCode::commutation, std::abs(emf_v_.d), across_v};
   if (across_s_ >= kAcrossS) return across_;
 
   const float missing_v = std::abs(believed_v_) - std::copysign(1.0F, believed_v_) * emf_v_.q;
-  const float allowed_v = most_missing_v(doubt) + unsure_v;
+  const float allowed_v = most_missing_v(doubt) + 0.25F * reactive_v.d + 0.45F * reactive_v.q + ripple_v;
   const bool missing = missing_v > allowed_v && std::abs(believed_v_) > doubt.dead_time_v;
   weigh(missing_s_, missing, step_s);
   missing_rad_ = missing_s_ == 0 ? 0 : missing_rad_ + (missing ? std::abs(believed_v_) / flux_wb * step_s : 0);

@@ -99,7 +99,11 @@ Task<> Grip::release() {
 Task<> Grip::lead_into_field(double angle_rad) {
   constexpr double kLongestS = 8;
   Lab& lab = study_.lab;
-  retune();
+  // A stiff regulator would turn the error of the current's samples into a field of its own, across this one.
+  config::Settings slack = trial();
+  slack.control.current_q_kp_v_per_a = 0.2 * study_.rough_winding.resistance_ohm;
+  slack.control.current_q_ki_v_per_a_s = 0.2 * study_.rough_winding.resistance_ohm;
+  lab.try_settings(slack);
   angle_rad_ = angle_rad;
   drive::Demand lead = field();
   lead.field.starts_there = true;
@@ -113,10 +117,12 @@ Task<> Grip::lead_into_field(double angle_rad) {
     const Samples samples = co_await lab.record(std::max(1 / natural_rad_s(), 0.04));
     const double moved_rad = mean(samples, &Sample::sensor_rad) - before_rad;
     before_rad += moved_rad;
-    fastest_rad = std::max(fastest_rad, moved_rad);
-    moving = moved_rad > 0.15 * fastest_rad || lab.now().progress == drive::Progress::under_way;
+    fastest_rad = std::max(fastest_rad, std::abs(moved_rad));
+    moving = std::abs(moved_rad) > 0.15 * fastest_rad || lab.now().progress == drive::Progress::under_way;
   }
-  shaft_per_field = std::min((before_rad - from_rad) / (kTurnRad / 4), 1.0);
+  retune();
+  // A rotor that had drifted may have come from the other side.
+  shaft_per_field = std::min(std::abs(before_rad - from_rad) / (kTurnRad / 4), 1.0);
   if (shaft_per_field < 0.5 / kMostPolePairs) fail_to_follow(*this);
   co_return {};
 }
@@ -168,12 +174,14 @@ Task<> Grip::settle() {
   return study_.sees_shaft() ? study_.lab.wait(std::max(4 / natural_rad_s(), 0.02)) : settle_unseen();
 }
 
-void Grip::retune() {
+config::Settings Grip::trial() const {
   config::Settings trial = study_.blind_trial();
   // Fast enough to see the swing, and no noisier than that needs.
   trial.control.observer_bandwidth_hz = std::clamp(6 * natural_rad_s() / kTurnRad, 10.0, study_.rate_hz() / 25);
-  study_.lab.try_settings(trial);
+  return trial;
 }
+
+void Grip::retune() { study_.lab.try_settings(trial()); }
 
 double Grip::acceleration_rad_s2() const {
   constexpr double kBriskRadS2 = 400;

@@ -42,6 +42,7 @@ class Grip {
   double shaft_per_field = 1.0 / 8;
 
  private:
+  [[nodiscard]] config::Settings trial() const;
   Task<> take_unseen();
   Task<> settle_unseen();
   Task<> lead_into_field(double angle_rad);

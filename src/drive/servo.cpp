@@ -35,6 +35,12 @@ float position_error_rad(const OuterInput& in, control::MotionLoop loop, const c
   return most_rad > 0 && std::abs(error_rad) > most_rad ? way * most_rad : error_rad;
 }
 
+/// A fine sensor's drift is mostly noise, and matters only while the shaft is kept from its target.
+bool minds_drift(const Tuning& tuning, const control::Setpoint& setpoint, float error_rad) noexcept {
+  return tuning.dead_band_rad > 0 ||
+         (setpoint.velocity_rad_s == 0 && std::abs(error_rad) > tuning.arrival_tolerance_rad);
+}
+
 float drift_rad_s(const control::Motion& before, const control::Motion& now) noexcept {
   if (now.at_ns <= before.at_ns) return 0;
   const float rad_s =
@@ -48,8 +54,10 @@ void Servo::release() noexcept { *this = {}; }
 
 float Servo::step_nm(const OuterInput& in, control::MotionLoop loop, const control::Setpoint& setpoint,
                      float forward_nm) noexcept {
-  const control::MotionError error{position_error_rad(in, loop, setpoint), velocity_error_rad_s(in, setpoint),
-                                   resuming_ ? 0 : drift_rad_s(shaft_, in.shaft)};
+  const float error_rad = position_error_rad(in, loop, setpoint);
+  const control::MotionError error{
+      error_rad, velocity_error_rad_s(in, setpoint),
+      !resuming_ && minds_drift(in.tuning, setpoint, error_rad) ? drift_rad_s(shaft_, in.shaft) : 0};
   shaft_ = in.shaft;
   const control::Correction correction = control::correction(in.tuning.motion, loop, error);
   if (resuming_ || loop != loop_) {

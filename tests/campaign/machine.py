@@ -75,7 +75,8 @@ class Machine:
         if self.adc == "ads131m04":
             sets["adc.bus_divider"] = sets["sim.adc.bus_divider"] = 61
         if self.sensor == "quadrature":
-            sets["position_sensor.counts_per_rev"] = sets["sim.encoder.counts_per_rev"] = pick([2000, 4000, 8192, 20000])
+            counts = pick([2000, 4000, 8192, 20000])
+            sets["position_sensor.counts_per_rev"] = sets["sim.encoder.counts_per_rev"] = counts
         if self.sensor == "hall" and self.chance(0.5):
             sets["sim.hall.misplacement_rad"] = self.between(0.02, 0.1)
         if self.modulation == "six-step" and self.chance(0.5):

@@ -14,7 +14,7 @@ constexpr float kTestCosine = 0.866F;
 /// least.
 constexpr float kStallBandRad = 1.2F;
 constexpr float kFallingBandRad = 2.5F;
-constexpr float kFollowedRad = 0.08F;
+constexpr float kLeastFollowedRad = 0.08F;
 /// Of the acceleration that the current would give a free shaft.
 constexpr float kStalledAccelerationShare = 0.01F;
 /// A load that has slipped in one test is given this long to be brought back before the next.
@@ -94,7 +94,7 @@ Fault CommutationTest::verdict(std::size_t first, std::size_t straight) const no
   const float back_rad = means_rad_[first + 1] - means_rad_[first + 2];
   const float followed_rad = there_rad * back_rad > 0 ? std::min(std::abs(there_rad), std::abs(back_rad)) : 0;
   const float gave_way_rad = std::abs(means_rad_[first + 1] - 0.25F * (there_rad + back_rad) - means_rad_[straight]);
-  if (followed_rad < kFollowedRad || gave_way_rad > 0.7F * followed_rad) return {};
+  if (followed_rad < kLeastFollowedRad || gave_way_rad > 0.7F * followed_rad) return {};
   return {FaultCode::stalled_by_commutation, followed_rad * 180 / std::numbers::pi_v<float>, std::abs(stalled_a_)};
 }
 

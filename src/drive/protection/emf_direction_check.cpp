@@ -15,7 +15,7 @@ constexpr float kFineSlope = 0.55F;
 constexpr float kSectorSlope = 0.9F;
 /// The least share of the back-EMF that must be there. It may be missing for this long and for an electrical turn, as
 /// the estimate takes that to notice a dead stop.
-constexpr float kLeastEmfShare = 0.6F;
+constexpr float kLeastShareOfBelieved = 0.6F;
 constexpr float kMissingS = 0.015F;
 /// Evidence fades at this share of the rate at which it gathers, and one late cycle counts for this long at most.
 constexpr float kFadingShare = 0.1F;
@@ -68,7 +68,7 @@ float EmfDirectionCheck::most_across_v(const control::Rotor& rotor, VoltageDoubt
 /// driving.
 float EmfDirectionCheck::most_missing_v(VoltageDoubt doubt) const noexcept {
   const bool driving = believed_v_ * resistive_v_.q > 0;
-  return (1 - kLeastEmfShare) * std::abs(believed_v_) + (driving ? 0.5F : 1.1F) * std::abs(resistive_v_.q) +
+  return (1 - kLeastShareOfBelieved) * std::abs(believed_v_) + (driving ? 0.5F : 1.1F) * std::abs(resistive_v_.q) +
          (driving ? 0.25F : 1) * doubt.dead_time_v;
 }
 

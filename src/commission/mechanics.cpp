@@ -38,7 +38,8 @@ constexpr double kMostFrictionShare = 0.4;
 /// Residuals, as shares of the back-EMF and of the current that accelerates the shaft.
 constexpr double kMostFluxResidual = 0.5;
 constexpr double kCleanInertiaResidual = 0.12;
-constexpr double kPoorInertiaResidual = 0.6;
+/// How far moves with more residual than that may pull the inertia from the sine's.
+constexpr double kMostPullShare = 0.04;
 /// How far the inertia of the moves and that of the sine may differ without a residual.
 constexpr double kMostInertiaRatio = 1.3;
 constexpr double kMostShakenRatio = 2;
@@ -254,8 +255,10 @@ Task<Mechanics> measure_mechanics(Study& study, Mechanics guess, double current_
         {"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2), kgm2(by_sine), "a sine of torque", 1 / ratio, ratio,
          shuttling.reach_rad() * *study.belief.motor.pole_pairs < kLeastSpringReachRad ? kTooShort : kNotRigid});
   }
-  const double sine_share = (residual - kCleanInertiaResidual) / (kPoorInertiaResidual - kCleanInertiaResidual);
-  shaft.a_per_rad_s2 = std::lerp(shaft.a_per_rad_s2, by_sine, std::clamp(sine_share, 0.0, 1.0));
+  if (residual > kCleanInertiaResidual) {
+    const double pull = std::clamp(0.5 * (shaft.a_per_rad_s2 / by_sine - 1), -kMostPullShare, kMostPullShare);
+    shaft.a_per_rad_s2 = by_sine * (1 + pull);
+  }
   // Friction makes the shaken rotor seem heavier, but only a load that the shaking did not reach makes it seem lighter.
   require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2),
                      guess.inertia_kgm2 * flux_wb / guess.flux_linkage_wb, "shaking the rotor", 0, kMostShakenRatio,

@@ -109,9 +109,11 @@ class Machine:
             sets.update({"sim.adc.sign_b": 1, "sim.encoder.offset_rad": 0, "position_sensor.offset_rad": 0})
         if self.family != RIGS[self.rig][0] or self.rig == "ideal":
             peak = self.kt * motor.current
-            sets.update({"sim.bus_v": motor.bus, "limits.bus_max_v": short(motor.bus * 1.3), "pwm.frequency_hz": motor.pwm,
+            sets.update({"sim.bus_v": motor.bus, "limits.bus_max_v": short(motor.bus * 1.3),
+                         "pwm.frequency_hz": motor.pwm,
                          "sim.motor.coulomb_nm": short(0.01 * peak), "sim.motor.cogging_nm": short(0.01 * peak),
-                         "sim.motor.cogging_per_rev": 6 * motor.poles, "sim.motor.viscous_nm_s_per_rad": short(1e-5 * peak),
+                         "sim.motor.cogging_per_rev": 6 * motor.poles,
+                         "sim.motor.viscous_nm_s_per_rad": short(1e-5 * peak),
                          "sim.motor.thermal_resistance_k_per_w": 0,
                          "sim.bus_capacitance_f": short(max(470e-6, 150e-6 * motor.current))})
             if motor.bus > 24:

@@ -29,6 +29,8 @@ constexpr float kFadeS = 0.02F;
 /// A change of torque that would cross a sector in half of that time is taken to break the shaft loose.
 constexpr float kBreakawayRadS2 = 840;
 constexpr float kStillRadS = 1e-3F;
+/// A speed under this share of that between the last two edges is only the model's guess.
+constexpr float kLeastPaceShare = 0.5F;
 /// Over longer times the model is worth nothing, and the powers of the time would only lose precision.
 constexpr float kLongestS = 0.2F;
 
@@ -155,6 +157,12 @@ void EdgeObserver::start_over(float edge_rad, float error_rad, float variance_ra
 }
 
 SectorMotion EdgeObserver::confine(SectorBounds sector) noexcept {
+  const SectorMotion motion = confined(sector);
+  keeps_pace_ = std::abs(motion.speed_rad_s) * interval_s_ > kLeastPaceShare * (sector.high_rad - sector.low_rad);
+  return motion;
+}
+
+SectorMotion EdgeObserver::confined(SectorBounds sector) noexcept {
   const float slack_rad = std::abs(speed_rad_s_) * kNewsS;
   const float within_rad = std::clamp(angle_rad_, sector.low_rad - slack_rad, sector.high_rad + slack_rad);
   const float beyond_rad = std::abs(angle_rad_ - within_rad);

@@ -42,7 +42,7 @@ class EdgeObserver {
   /// Whether the edges come steadily enough to say where between them the rotor is.
   [[nodiscard]] bool interpolates() const noexcept;
   /// Whether they also come where they are expected, so that the speed can be relied on.
-  [[nodiscard]] bool confident() const noexcept { return interpolates() && expected_edges_ >= 2; }
+  [[nodiscard]] bool confident() const noexcept { return interpolates() && expected_edges_ >= 2 && keeps_pace_; }
 
  private:
   /// Of angle, speed and load, at the last edge.
@@ -53,6 +53,7 @@ class EdgeObserver {
   [[nodiscard]] Covariance covariance_after(float elapsed_s) const noexcept;
   void correct(const Covariance& c, float error_rad, float variance_rad2) noexcept;
   void start_over(float edge_rad, float error_rad, float variance_rad2, float elapsed_s) noexcept;
+  SectorMotion confined(SectorBounds sector) noexcept;
   void stall(float at_rad) noexcept;
   void break_away() noexcept;
   [[nodiscard]] bool is_quiet() const noexcept;
@@ -81,6 +82,8 @@ class EdgeObserver {
   int expected_edges_ = 0;
   /// Between the last two edges; 0 unless both went the same way.
   float interval_s_ = 0;
+  /// Whether the speed is still near that between those edges.
+  bool keeps_pace_ = false;
 };
 
 }  // namespace focd::control

@@ -17,6 +17,9 @@ constexpr Nanoseconds kOverspeedNs = 15'000'000;
 constexpr float kApproachShare = 0.5F;
 /// Keeps the troughs of the speed's estimate from pulling a ramp down.
 constexpr float kRippleMargin = 1.02F;
+/// Below this share of the speed limit, a load that only Hall switches tell of is believed this slowly.
+constexpr float kUnseenSpeedShare = 0.3F;
+constexpr float kUnseenLoadLagS = 0.2F;
 
 float faded_by_temperature(std::optional<float> measured_c, float trip_c) noexcept {
   return measured_c ? std::clamp((trip_c - *measured_c) / kTemperatureFadeK, 0.0F, 1.0F) : 1;
@@ -116,8 +119,11 @@ void Limiter::follow_load(const Tuning& tuning, const Feedback& feedback, float 
   }
   const float accelerating_a = tuning.inertia_kgm2 * feedback.shaft.acceleration_rad_s2 * tuning.amps_per_nm;
   const float load_a = tuning.current.shaping.torque_a(feedback.current_a) - accelerating_a;
-  const float lag_s =
-      tuning.inertia_kgm2 / tuning.motion.velocity_kp_nm_s_per_rad - 1 / tuning.observer.bandwidth_rad_s;
+  float lag_s = tuning.inertia_kgm2 / tuning.motion.velocity_kp_nm_s_per_rad - 1 / tuning.observer.bandwidth_rad_s;
+  // Until two Hall edges have come, a shaft that speeds up looks like one that is held.
+  if (tuning.dead_band_rad > 0 && std::abs(load_a) > std::abs(load_a_) &&
+      std::abs(feedback.shaft.velocity_rad_s) < kUnseenSpeedShare * top_rad_s_)
+    lag_s = std::max(lag_s, kUnseenLoadLagS);
   load_a_ = lag_s > 0 ? std::lerp(load_a_, load_a, elapsed_s / (elapsed_s + lag_s)) : load_a;
 }
 

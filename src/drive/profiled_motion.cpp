@@ -42,6 +42,15 @@ float short_of_top_speed(const OuterInput& in, float rad_s2) noexcept {
   return way * std::clamp(room_rad_s / control::to_seconds(in.tuning.outer_period_ns), 0.0F, std::abs(rad_s2));
 }
 
+/// A load may have pushed the shaft ahead of its setpoint. It would reach a soft limit that much earlier.
+bool is_pushed_ahead(const OuterInput& in, const Demand& demand, control::Position setpoint) noexcept {
+  if (demand.mode != Mode::velocity) return false;
+  const int way = demand.velocity_rad_s > 0 ? 1 : -1;
+  const float ahead_rad = static_cast<float>(way) * control::distance_rad(setpoint, in.shaft.position);
+  return ahead_rad > in.tuning.supervisor.margin_rad &&
+         room_rad(in.tuning.restraints, in.shaft.position - in.origin, way) > 0;
+}
+
 Demand stand_in(Sequence sequence, const Start& start) noexcept {
   if (!start.earlier_target) return {.sequence = sequence, .mode = Mode::stop};
   return {.sequence = sequence, .mode = Mode::move, .position = *start.earlier_target, .limits = start.earlier_limits};
@@ -58,7 +67,8 @@ void ProfiledMotion::begin(const OuterInput& in, const Demand& demand, const Ref
     trajectory_.advance(in.elapsed_ns);
     from = previous.sequence == demand_.sequence ? trajectory_.setpoint()
                                                  : to_setpoint(previous.setpoint.extrapolated(in.shaft.at_ns));
-    if (!previous.has_position) from.position = in.shaft.position;
+    restarted_ = previous.has_position && is_pushed_ahead(in, demand, from.position);
+    if (!previous.has_position || restarted_) from.position = in.shaft.position;
   }
   if (!carries_on || previous.sequence != demand_.sequence) {
     earlier_ = in.tuning.limits;
@@ -171,6 +181,7 @@ void ProfiledMotion::hold_short_of_fence(const OuterInput& in) noexcept {
 
 /// Tells the loops how much of the present torque is not the load's.
 void ProfiledMotion::hand_over(const Tuning& tuning, Servo& servo) noexcept {
+  if (std::exchange(restarted_, false)) servo.resume();
   const std::optional<double> inherited = std::exchange(inherited_rad_s2_, std::nullopt);
   if (!inherited) return;
   auto rad_s2 = static_cast<float>(*inherited);

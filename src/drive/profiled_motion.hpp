@@ -43,6 +43,8 @@ class ProfiledMotion {
   /// Whether a soft limit has taken the place of the goal.
   bool fenced_ = false;
   bool held_short_ = false;
+  /// The setpoint has just been put where the shaft is, and the loops' integral has to take over their error.
+  bool restarted_ = false;
   /// The limits under which the setpoint came by its velocity and acceleration.
   control::MotionLimits earlier_;
   /// Whether the plan is firmer than was asked, and whether a soft limit is the reason.

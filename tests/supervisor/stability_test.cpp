@@ -120,6 +120,31 @@ TEST(Stability, AHallAxisArrives) {
   EXPECT_NEAR(bench.truth().position_rad, 100, 2 * kTurn / 24);
 }
 
+TEST(Stability, AHallAxisThatStartsUnderTorqueIsNotTakenForBlocked) {
+  Bench bench("gimbal", {"position_sensor.type=hall", "limits.velocity_rad_s=18"});
+  const Trace trace = bench.run("enable; wait 40ms; torque -0.104; wait 0.2");
+  expect_at_most("speed_share", trace["true_velocity_rad_s"].peak() / 18, 1.25);
+}
+
+TEST(Stability, AHallAxisThatFallsBehindItsEstimateIsNoFault) {
+  Bench bench("servo",
+              {"sim.seed=23007", "position_sensor.type=hall", "adc.type=adc128s102", "control.current_rate_hz=4000",
+               "control.current_bandwidth_hz=none", "sim.hall.misplacement_rad=0.063", "sim.motor.resistance_ohm=7.54",
+               "motor.resistance_ohm=8.21", "sim.motor.flux_linkage_wb=0.0197", "motor.flux_linkage_wb=0.0203",
+               "sim.motor.inertia_kgm2=5.6e-05", "motor.inertia_kgm2=6.18e-05", "motor.pole_pairs=11",
+               "sim.motor.pole_pairs=11", "sim.bus_v=12", "sim.motor.cogging_per_rev=66", "limits.current_a=0.4",
+               "limits.continuous_current_a=0.24", "limits.jerk_rad_s3=30200"});
+  bench.watch("calibrate alignment; enable; zero; sim load 0.00183; move -0.809 --wait", [](const auto&) {});
+  EXPECT_EQ(bench.fault(), "none");
+}
+
+TEST(Stability, AShaftThatALoadHasPushedAheadStillStopsAtItsSoftLimit) {
+  Bench bench("ideal",
+              machine({"inertia_kgm2=3e-4"}, {"control.velocity_bandwidth_hz=1.5", "limits.position_min_rad=-6"}));
+  ASSERT_LT(bench.run("enable; stop --wait; sim load 0.02; wait 0.6")["true_position_rad"].last(), -2);
+  EXPECT_NEAR(bench.run("velocity -100; wait 2")["true_position_rad"].min(), -6, 0.05);
+}
+
 TEST(Stability, TheCurrentLoopBearsADelayOfOverAPeriod) {
   Bench bench("servo", {"sim.inverter=averaged", "adc.type=ads131m04", "adc.bus_divider=31", "sim.adc.bus_divider=31"});
   const Trace trace = bench.run("enable; velocity 95; wait 0.3");

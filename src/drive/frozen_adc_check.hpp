@@ -9,7 +9,8 @@ namespace focd::drive {
 /// Finds a converter that sends well-formed frames of old values, before the regulators wind up on them.
 ///
 /// A quiet converter repeats itself too, but only while the current stands still. So this trips once the readings have
-/// stayed the same to the last bit under a change of voltage that must have moved the current.
+/// stayed the same to the last bit under a change of voltage, or through a turn of the field, that must have moved the
+/// current.
 class FrozenAdcCheck {
  public:
   /// Takes in a sample, once the regulator has answered it.
@@ -31,6 +32,7 @@ class FrozenAdcCheck {
   /// What the change of voltage since then does to the current, and for how many samples that has been beyond doubt.
   Dq unseen_a_;
   int overdue_ = 0;
+  float turned_rad_ = 0;
 };
 
 }  // namespace focd::drive

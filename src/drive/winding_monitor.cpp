@@ -87,6 +87,9 @@ Fault WindingMonitor::step(const Tuning& tuning, const control::Measurement& in,
         misdirected = fault;
     }
     const Dq aim_a = out.aim_a();
+    if (const Fault open =
+            phasing_check_.step(in, aim_a, {kJudgedShare * limit_a_, kConductingShare * limit_a_}, elapsed_s))
+      return open;
     const float error_a2 = control::squared(aim_a - out.measured_a);
     if (longest_missing_s_ > 0 || error_a2 > 0.2F * control::squared(aim_a)) weigh_phases(motor, in, out, elapsed_s);
   }

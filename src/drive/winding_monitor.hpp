@@ -6,6 +6,7 @@
 #include "drive/fault.hpp"
 #include "drive/protection/emf_direction_check.hpp"
 #include "drive/protection/phase_order_check.hpp"
+#include "drive/protection/single_phasing_check.hpp"
 #include "drive/tuning.hpp"
 
 namespace focd::drive {
@@ -60,6 +61,7 @@ class WindingMonitor {
 
   EmfDirectionCheck direction_check_;
   PhaseOrderCheck order_check_;
+  SinglePhasingCheck phasing_check_;
   /// The most that the back-EMF has lately been.
   float recent_emf_v_ = 0;
   float wary_for_s_ = 0;

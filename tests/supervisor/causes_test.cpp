@@ -78,6 +78,23 @@ TEST(Causes, SwappedLeadsShowWhereTheWindingTakesMoreVoltageThanTheBackEmf) {
   }
 }
 
+TEST(Causes, AnOpenPhaseShowsOnAMotorThatKeepsTurningUnderALightLoad) {
+  Bench bench("ideal", machine({"resistance_ohm=0.036", "ld_h=3e-5", "lq_h=3e-5", "inertia_kgm2=1e-4"}));
+  bench.run("enable; sim friction 0.02; velocity 200; wait 0.5; sim fault phase-open; wait 50ms");
+  EXPECT_EQ(bench.fault(), "open_phase");
+}
+
+TEST(Causes, AFrozenAdcShowsBeforeASensorlessEstimateDriftsOff) {
+  Bench bench("ideal",
+              machine({"inertia_kgm2=1.09e-4"},
+                      {"position_sensor.type=sensorless", "limits.current_a=3.5", "adc.type=adc128s102",
+                       "adc.current_v_per_a=0.1", "sim.adc.current_v_per_a=0.1", "control.current_rate_hz=4000",
+                       "control.current_bandwidth_hz=none", "limits.velocity_rad_s=298"}));
+  bench.run("enable; sim friction 0.01; torque -0.067; wait 2");
+  expect_at_most("current_a", bench.run("sim fault adc-frozen; wait 50ms")["true_id_a"].peak(), 5);
+  EXPECT_EQ(bench.fault(), "adc_frozen");
+}
+
 const std::vector<Sets> kAxes{{},
                               machine({"inertia_kgm2=5e-4"}),
                               machine({"ld_h=0.4e-3", "lq_h=1e-3"}, {"control.mtpa=true"}),

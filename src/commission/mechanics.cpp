@@ -42,6 +42,7 @@ constexpr double kCleanInertiaResidual = 0.12;
 constexpr double kMostPullShare = 0.04;
 /// How far the inertia of the moves and that of the sine may differ without a residual.
 constexpr double kMostInertiaRatio = 1.3;
+constexpr double kLeastShakenRatio = 0.72;
 constexpr double kMostShakenRatio = 2;
 /// A load of this share of the test current's torque pulls the field 15 electrical degrees aside.
 constexpr double kMostLoadShare = 0.25;
@@ -260,9 +261,10 @@ Task<Mechanics> measure_mechanics(Study& study, Mechanics guess, double current_
     shaft.a_per_rad_s2 = by_sine * (1 + pull);
   }
   // Friction makes the shaken rotor seem heavier, but only a load that the shaking did not reach makes it seem lighter.
+  // Where the moves say nothing, this is the only second route.
   require_agreement({"motor.inertia_kgm2", kgm2(shaft.a_per_rad_s2),
-                     guess.inertia_kgm2 * flux_wb / guess.flux_linkage_wb, "shaking the rotor", 0, kMostShakenRatio,
-                     kNotRigid});
+                     guess.inertia_kgm2 * flux_wb / guess.flux_linkage_wb, "shaking the rotor",
+                     residual < 1 ? 0 : kLeastShakenRatio, kMostShakenRatio, residual < 1 ? kNotRigid : kTooShort});
   co_return mechanics_from(study, flux_wb, shaft);
 }
 

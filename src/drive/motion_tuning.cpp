@@ -16,10 +16,11 @@ using control::kTurnRad;
 /// The observer's bandwidth as a share of the velocity loop's. More passes sensor noise; less notices a load late.
 constexpr double kObserverShare = 0.65;
 /// How quick it may be made for a light rotor: in Hz, as such a share, and by the torque's noise as a share of the
-/// peak.
-constexpr double kQuickObserverHz = 65;
-constexpr double kQuickObserverShare = 3;
-constexpr double kQuickObserverNoiseShare = 0.01;
+/// peak. A velocity loop of the last bandwidth holds a rotor by itself.
+constexpr double kQuickObserverHz = 130;
+constexpr double kQuickObserverShare = 8;
+constexpr double kQuickObserverNoiseShare = 0.015;
+constexpr double kStiffBandwidthHz = 100;
 constexpr double kHoldingBandwidthHz = 60;
 constexpr double kPositionShare = 0.2;
 /// What a magnet that is centred by hand leaves, and what is left of that with an error table.
@@ -115,7 +116,8 @@ double quickened_observer_hz(const Settings& s, double velocity_hz) {
   const double plain_hz = observer_hz(s, velocity_hz);
   if (s.control.observer_bandwidth_hz || !knows_motor(s.motor) || !is_fine(s.board.position_sensor)) return plain_hz;
   control::MotionLoopModel loop = loop_at(s, velocity_hz);
-  double hz = std::min({kQuickObserverHz, kQuickObserverShare * velocity_hz, s.control.current_rate_hz / 8});
+  const double needed_hz = kObserverShare * kStiffBandwidthHz * kStiffBandwidthHz / velocity_hz;
+  double hz = std::min({needed_hz, kQuickObserverHz, kQuickObserverShare * velocity_hz, s.control.current_rate_hz / 8});
   for (; hz > plain_hz; hz *= 0.9) {
     loop.observer_rad_s = kTurnRad * hz;
     if (overtaxing_error(s, loop, kQuickObserverNoiseShare).empty()) return hz;

@@ -60,16 +60,19 @@ float Servo::step_nm(const OuterInput& in, control::MotionLoop loop, const contr
       !resuming_ && minds_drift(in.tuning, setpoint, error_rad) ? drift_rad_s(shaft_, in.shaft) : 0};
   shaft_ = in.shaft;
   const control::Correction correction = control::correction(in.tuning.motion, loop, error);
-  if (resuming_ || loop != loop_) {
+  if (resuming_) {
     regulator_.resume_from(in.torque_nm - forward_nm_, correction);
     filter_.settle_at(in.torque_nm);
+  } else if (loop != loop_) {
+    // What the filters still hold of a feed-forward that has ended is no load.
+    regulator_.resume_from(wanted_nm_ - forward_nm_, correction);
   }
   resuming_ = false;
   loop_ = loop;
   forward_nm_ = forward_nm;
-  const float wanted_nm = regulator_.step_nm(correction, forward_nm, in.range, control::to_seconds(in.elapsed_ns));
+  wanted_nm_ = regulator_.step_nm(correction, forward_nm, in.range, control::to_seconds(in.elapsed_ns));
   // The filters overshoot, and would follow a falling limit late.
-  return std::clamp(filter_.step_nm(in.tuning.torque_filter, wanted_nm), in.range.min_nm, in.range.max_nm);
+  return std::clamp(filter_.step_nm(in.tuning.torque_filter, wanted_nm_), in.range.min_nm, in.range.max_nm);
 }
 
 }  // namespace focd::drive

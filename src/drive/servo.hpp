@@ -48,6 +48,8 @@ class Servo {
   control::TorqueFilter filter_;
   control::MotionLoop loop_ = control::MotionLoop::velocity;
   control::Motion shaft_;
+  /// The last torque, before the filters.
+  float wanted_nm_ = 0;
   float forward_nm_ = 0;
   bool resuming_ = true;
 };

@@ -145,6 +145,15 @@ TEST(Stability, AShaftThatALoadHasPushedAheadStillStopsAtItsSoftLimit) {
   EXPECT_NEAR(bench.run("velocity -100; wait 2")["true_position_rad"].min(), -6, 0.05);
 }
 
+TEST(Stability, AStopBehindAFilterDoesNotSwingBack) {
+  Bench bench("ideal",
+              machine({"inertia_kgm2=3e-5"}, {"sim.motor.inertia_kgm2=2.7e-5", "limits.jerk_rad_s3=2e6",
+                                              "limits.acceleration_rad_s2=5000", "control.arrival_tolerance_rad=0.5",
+                                              "control.velocity_bandwidth_hz=7", "control.torque_lowpass_hz=200"}));
+  const Series position = bench.run("enable; move 100; wait 12ms; stop; wait 1")["true_position_rad"].after(0.1);
+  expect_at_most("swing_back_rad", position.last() - position.min(), 0.2);
+}
+
 TEST(Stability, TheCurrentLoopBearsADelayOfOverAPeriod) {
   Bench bench("servo", {"sim.inverter=averaged", "adc.type=ads131m04", "adc.bus_divider=31", "sim.adc.bus_divider=31"});
   const Trace trace = bench.run("enable; velocity 95; wait 0.3");
